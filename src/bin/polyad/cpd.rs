@@ -1,0 +1,142 @@
+//! `polyad cpd`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use polyad::io::{AnyTensor, read_npy_any};
+use polyad::{Cpd, CpdOptions, Init, Result, Scalar, Tensor, cpd_als};
+
+use crate::output::{Output, number};
+use crate::progress::Bar;
+
+/// Fit a canonical polyadic decomposition (CPD, also called PARAFAC or CANDECOMP)
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  polyad cpd amino.npy --rank 3 --output model.npz
+  polyad cpd amino.npy --rank 4 --starts 10 --json"
+)]
+pub struct Arguments {
+    /// The data: a NumPy .npy file
+    file: PathBuf,
+
+    /// The number of components
+    #[arg(long, value_name = "R")]
+    rank: usize,
+
+    /// The solver
+    #[arg(long, value_enum, default_value_t = Method::Auto)]
+    method: Method,
+
+    /// The start: auto, random, svd, or a model file
+    #[arg(long, value_name = "START", default_value = "auto")]
+    init: PathBuf,
+
+    /// The most iterations of one start
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    max_iters: usize,
+
+    /// Stop when the error falls by less than this share; 0 runs every iteration [default: 1e-8]
+    #[arg(long, value_name = "T")]
+    tolerance: Option<f64>,
+
+    /// The seed of every random choice
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+
+    /// Run from this many starts and keep the best
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    starts: usize,
+
+    /// Do not extrapolate between sweeps
+    #[arg(long)]
+    no_accelerate: bool,
+
+    /// Add L/2 times the squared norm of each factor to the objective
+    #[arg(long, value_name = "L", default_value_t = 0.0)]
+    ridge: f64,
+
+    /// Save the model as a NumPy .npz file
+    #[arg(long, value_name = "MODEL.npz")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Choose from the data
+    Auto,
+    /// Alternating least squares
+    Als,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Output> {
+    match read_npy_any(&arguments.file)? {
+        AnyTensor::F32(x) => fit(&x, "f32", arguments),
+        AnyTensor::F64(x) => fit(&x, "f64", arguments),
+        AnyTensor::Complex32(x) => fit(&x, "Complex32", arguments),
+        AnyTensor::Complex64(x) => fit(&x, "Complex64", arguments),
+    }
+}
+
+fn fit<T: Scalar>(x: &Tensor<T>, scalar: &str, arguments: &Arguments) -> Result<Output> {
+    let bar = Bar::new(arguments.max_iters);
+    let options = options::<T>(arguments)?.observer(bar.observer());
+    let (method, fit) = match arguments.method {
+        Method::Auto | Method::Als => ("als", cpd_als(x, arguments.rank, options)?),
+    };
+
+    let mut output = Output::default();
+    output.shape(x.shape(), scalar);
+    output.field("method", method);
+    output.field("rank", arguments.rank);
+    output.line(
+        "model",
+        format_args!("CPD of rank {}, by {method}", arguments.rank),
+    );
+
+    let weights: Vec<f64> = fit
+        .model
+        .weights()
+        .iter()
+        .map(|&weight| weight.into())
+        .collect();
+    output.line(
+        "weights",
+        weights
+            .iter()
+            .copied()
+            .map(number)
+            .collect::<Vec<_>>()
+            .join(" "),
+    );
+    output.field("weights", weights);
+    output.report(&fit.report);
+
+    if let Some(path) = &arguments.output {
+        fit.model.save(path)?;
+        output.line("saved to", path.display());
+    }
+    Ok(output)
+}
+
+fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
+    let init = match arguments.init.to_str() {
+        Some("auto") => Init::Auto,
+        Some("random") => Init::Random,
+        Some("svd") => Init::Svd,
+        _ => Cpd::<T>::load(&arguments.init)?.into(),
+    };
+    let options = CpdOptions::default()
+        .init(init)
+        .max_iters(arguments.max_iters)
+        .seed(arguments.seed)
+        .starts(arguments.starts)
+        .accelerate(!arguments.no_accelerate)
+        .ridge(arguments.ridge);
+    Ok(match arguments.tolerance {
+        Some(tolerance) => options.tolerance(tolerance),
+        None => options,
+    })
+}

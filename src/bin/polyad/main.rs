@@ -1,0 +1,49 @@
+//! The `polyad` command: arguments and printing only.
+
+mod cpd;
+mod output;
+mod progress;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Fast, dependable tensor decompositions.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print one JSON object and nothing else on standard output
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Cpd(cpd::Arguments),
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse();
+    let outcome = match command {
+        Command::Cpd(arguments) => cpd::run(&arguments),
+    };
+
+    let printed = outcome
+        .map_err(|error| error.to_string())
+        .and_then(|output| {
+            let text = if json { output.json() } else { output.text() };
+            writeln!(std::io::stdout(), "{text}")
+                .map_err(|error| format!("standard output: {error}"))
+        });
+    match printed {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::FAILURE
+        }
+    }
+}

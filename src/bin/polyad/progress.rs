@@ -1,0 +1,40 @@
+//! The progress bar. It is drawn on standard error, and only if that is a terminal.
+
+use std::ops::ControlFlow;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use polyad::Progress;
+
+use crate::output::number;
+
+/// Clears itself when dropped.
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new(max_iters: usize) -> Self {
+        let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {pos}/{len} {msg}");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self(ProgressBar::new(max_iters as u64).with_style(style))
+    }
+
+    pub fn observer(&self) -> impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static {
+        let bar = self.0.clone();
+        move |progress| {
+            if !bar.is_hidden() {
+                bar.set_position(progress.iterations as u64);
+                bar.set_message(format!(
+                    "start {}, error {}",
+                    progress.start + 1,
+                    number(progress.relative_error)
+                ));
+            }
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

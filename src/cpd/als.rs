@@ -1,0 +1,85 @@
+//! CPD by alternating least squares.
+
+use super::CpdOptions;
+use super::alternating::Alternating;
+use super::problem::Problem;
+use crate::error::Result;
+use crate::model::Cpd;
+use crate::solve::{Decomposer, Fit, Restart, iterate};
+use crate::tensor::Data;
+
+/// Fits a CPD with `rank` components by alternating least squares.
+///
+/// It minimises `1/2 |X - model|^2`, plus any [ridge term](CpdOptions::ridge). One iteration is a
+/// sweep over the modes in order, each solving for its `I_n x R` factor with the others held:
+///
+/// ```text
+/// A_n <- mttkrp(X, n) * inverse(Hadamard product over m != n of A_m^T conj(A_m))
+/// ```
+///
+/// A singular system is damped, so any rank is allowed. By default each sweep begins at a point
+/// [extrapolated](CpdOptions::accelerate) from the last two, and is repeated without that if the
+/// loss would rise. The run ends when the loss [settles](CpdOptions::tolerance). The result is a
+/// local minimum: try several [starts](CpdOptions::starts) on hard data.
+///
+/// A sweep over dense data takes at most two passes of `R` multiplications an entry at any order,
+/// unless the rank is near the lengths of the modes. The data is never copied.
+///
+/// Source: Sidiropoulos et al., "Tensor Decomposition for Signal Processing and Machine Learning",
+/// IEEE Transactions on Signal Processing 65 (2017), the section on algorithms.
+///
+/// # Errors
+/// If a mode is empty, an entry is not finite, the rank is 0, an option is out of range, a given
+/// start does not match the data, or the run would not fit in memory.
+///
+/// ```
+/// use polyad::{CpdOptions, cpd_als, synthetic::Planted};
+///
+/// let (x, truth) = Planted::new(&[20, 30, 40], 3).noise(0.01).generate::<f64>()?;
+/// let fit = cpd_als(&x, 3, CpdOptions::default())?;
+///
+/// assert!(fit.report.relative_error < 0.01);
+/// assert!(fit.model.match_to(&truth)?.score > 0.99);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn cpd_als<X: Data + ?Sized>(
+    data: &X,
+    rank: usize,
+    options: CpdOptions,
+) -> Result<Fit<Cpd<X::Elem>>> {
+    CpdAls::new(options).decompose(data, rank)
+}
+
+/// [`cpd_als`] as a reusable [`Decomposer`].
+#[derive(Clone, Debug, Default)]
+pub struct CpdAls {
+    options: CpdOptions,
+}
+
+impl CpdAls {
+    /// Alternating least squares with these options.
+    pub fn new(options: CpdOptions) -> Self {
+        Self { options }
+    }
+}
+
+impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
+    type Rank = usize;
+    type Model = Cpd<X::Elem>;
+
+    fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
+        let data = data.operand();
+        let problem = Problem::new(&*data, rank, &self.options)?;
+        problem.solve(|factors, control, began| {
+            let mut engine = Alternating::new(&problem, factors)?;
+            if control.max_iters > 0 && !problem.starts_as_given(control) {
+                engine.warm_up()?;
+            }
+            iterate(&mut engine, control, began)
+        })
+    }
+
+    fn restart(&self, restart: Restart) -> Option<Self> {
+        Some(Self::new(self.options.restarted(restart)))
+    }
+}

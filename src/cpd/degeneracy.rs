@@ -1,0 +1,66 @@
+//! Signs that a fitted CPD should not be read at face value.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+
+use crate::model::Cpd;
+use crate::scalar::Scalar;
+use crate::solve::Warning;
+
+/// Components whose congruence is above this, in modulus, are grouped as nearly proportional.
+const PROPORTIONAL: f64 = 0.8;
+/// A group cancels if its sum has less than this share of its members' energy. For two of equal
+/// weight, that is the customary threshold of -0.85 on their congruence.
+const CANCELLED: f64 = 0.15;
+
+pub fn warnings<T: Scalar>(model: &Cpd<T>, free_modes: usize) -> Vec<Warning> {
+    let unit = model.to_unit();
+    let largest = unit
+        .weights
+        .iter()
+        .fold(f64::MIN_POSITIVE, |max, weight| weight.abs().max(max));
+    let weights: Vec<f64> = unit.weights.iter().map(|weight| weight / largest).collect();
+    let (dead, alive): (Vec<usize>, Vec<usize>) =
+        (0..model.rank()).partition(|&r| weights[r].abs() <= T::PRECISION);
+
+    let mut warnings = Vec::new();
+    // A matrix, or a problem that is linear in its one free factor, always has a best fit.
+    if model.order() > 2 && free_modes > 1 {
+        let congruences = unit.congruences(&unit);
+        let cancels = |group: &Vec<usize>| {
+            let pairs = group
+                .iter()
+                .flat_map(|&r| group.iter().map(move |&s| (r, s)));
+            let sum: f64 = pairs
+                .map(|(r, s)| weights[r] * weights[s] * congruences[[r, s]].re)
+                .sum();
+            sum < CANCELLED * group.iter().map(|&r| weights[r].powi(2)).sum::<f64>()
+        };
+        let diverging = proportional_groups(alive, &congruences)
+            .into_iter()
+            .filter(cancels);
+        warnings.extend(diverging.map(|components| Warning::Diverging { components }));
+    }
+    if !dead.is_empty() {
+        warnings.push(Warning::Dead { components: dead });
+    }
+    warnings
+}
+
+/// The connected sets of nearly proportional components.
+fn proportional_groups(
+    mut unplaced: Vec<usize>,
+    congruences: &Array2<Complex64>,
+) -> Vec<Vec<usize>> {
+    let mut groups = Vec::new();
+    while !unplaced.is_empty() {
+        let (mut group, mut next) = (vec![unplaced.remove(0)], 0);
+        while let Some(&r) = group.get(next) {
+            group.extend(unplaced.extract_if(.., |s| congruences[[r, *s]].norm() > PROPORTIONAL));
+            next += 1;
+        }
+        group.sort_unstable();
+        groups.push(group);
+    }
+    groups
+}

@@ -1,0 +1,64 @@
+//! Extrapolation between sweeps.
+
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::scalar::Scalar;
+use crate::tensor::Factors;
+
+/// Nesterov's momentum: the next sweep begins at `A + k / (k + 2) * (A - previous A)`.
+///
+/// `k` counts sweeps, and is halved whenever a leap fails. Halving, where a restart would clear
+/// it, keeps up the speed through a long swamp.
+pub struct Momentum<T> {
+    previous: Vec<(usize, Padded<T>)>,
+    streak: f64,
+}
+
+/// The step away from a start says little about the way ahead, so two sweeps go without momentum.
+const FRESH: f64 = -1.0;
+
+impl<T: Scalar> Momentum<T> {
+    pub fn new(modes: &[usize], factors: &Factors<T>) -> Result<Self> {
+        let copy = |&mode: &usize| Ok((mode, Padded::from_view(factors.get(mode).view())?));
+        Ok(Self {
+            previous: modes.iter().map(copy).collect::<Result<_>>()?,
+            streak: FRESH,
+        })
+    }
+
+    /// Remembers the factors and moves them on. Returns whether they moved.
+    pub fn leap(&mut self, factors: &mut Factors<T>) -> bool {
+        let length = self.streak.max(0.0) / (self.streak + 2.0);
+        self.streak += 1.0;
+
+        let weight = T::round_real(length);
+        for (mode, previous) in &mut self.previous {
+            let pairs = factors
+                .edit(*mode)
+                .as_mut_slice()
+                .iter_mut()
+                .zip(previous.as_mut_slice());
+            for (current, previous) in pairs {
+                let step = *current - std::mem::replace(previous, *current);
+                *current += step.times_real(weight);
+            }
+        }
+        length > 0.0
+    }
+
+    /// Puts the factors back where they were before the leap.
+    pub fn retreat(&mut self, factors: &mut Factors<T>) {
+        self.streak /= 2.0;
+        for (mode, previous) in &self.previous {
+            factors
+                .edit(*mode)
+                .as_mut_slice()
+                .copy_from_slice(previous.as_slice());
+        }
+    }
+
+    /// Forgets the direction, after the factors were changed by other means.
+    pub fn reset(&mut self) {
+        self.streak = 0.0;
+    }
+}

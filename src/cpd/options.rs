@@ -1,0 +1,175 @@
+//! The options that the CPD solvers share.
+
+use crate::error::{
+    Error, Result, check_count, check_mode, check_non_negative, check_positive, check_shape,
+};
+use crate::model::{AnyCpd, Cpd};
+use crate::scalar::Scalar;
+use crate::solve::{Control, Restart, control_setters};
+
+/// Where a CPD solver starts.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Init {
+    /// The solver's own choice. For ALS it is [`Random`](Self::Random).
+    #[default]
+    Auto,
+    /// Gaussian factors.
+    Random,
+    /// The leading left singular vectors of each unfolding, and random columns where there are
+    /// fewer of those than the rank. They are exact for modes up to 512 long, and approximate beyond.
+    Svd,
+    /// A model of the data's shape and the wanted rank. Pass a [`Cpd`] to [`CpdOptions::init`].
+    Model(AnyCpd),
+}
+
+impl<T: Scalar> From<Cpd<T>> for Init {
+    fn from(model: Cpd<T>) -> Self {
+        Self::Model(model.into())
+    }
+}
+
+impl<T: Scalar> From<&Cpd<T>> for Init {
+    fn from(model: &Cpd<T>) -> Self {
+        Self::Model(model.into())
+    }
+}
+
+/// Options for the CPD solvers. Setters cannot fail: the solver checks the values.
+///
+/// ```
+/// use polyad::{CpdOptions, Init, Stop, Tensor, cpd_als};
+///
+/// let options = CpdOptions::default().init(Init::Svd).max_iters(50).tolerance(0.0);
+/// let fit = cpd_als(&Tensor::<f64>::random(&[4, 5, 6], 0)?, 2, options)?;
+/// assert_eq!((fit.report.iterations, fit.report.stop), (50, Stop::IterationLimit));
+/// # Ok::<(), polyad::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CpdOptions {
+    pub(super) control: Control,
+    pub(super) init: Init,
+    pub(super) starts: usize,
+    pub(super) accelerate: bool,
+    pub(super) fixed_modes: Vec<usize>,
+    pub(super) ridge: f64,
+    pub(super) proximal: f64,
+}
+
+impl Default for CpdOptions {
+    fn default() -> Self {
+        Self {
+            control: Control::default(),
+            init: Init::Auto,
+            starts: 1,
+            accelerate: true,
+            fixed_modes: Vec::new(),
+            ridge: 0.0,
+            proximal: 0.0,
+        }
+    }
+}
+
+impl CpdOptions {
+    control_setters!();
+
+    /// Sets the start: an [`Init`], or a [`Cpd`] of any scalar type.
+    pub fn init(mut self, init: impl Into<Init>) -> Self {
+        self.init = init.into();
+        self
+    }
+
+    /// Runs from this many starts and keeps the fit of lowest loss: 1 by default. The first start
+    /// is the one set by [`init`](Self::init), and the others are random.
+    pub fn starts(mut self, count: usize) -> Self {
+        self.starts = count;
+        self
+    }
+
+    /// Whether to extrapolate between sweeps: on by default. It never raises the loss, and usually
+    /// cuts the iterations several times over. Turn it off for the textbook iterates.
+    pub fn accelerate(mut self, accelerate: bool) -> Self {
+        self.accelerate = accelerate;
+        self
+    }
+
+    /// Holds the factors of these modes at those of the start, which must be a model.
+    ///
+    /// They are returned bit for bit, so the components are not sorted.
+    ///
+    /// ```
+    /// use polyad::ndarray::{Array2, s};
+    /// use polyad::{CpdOptions, cpd_als, synthetic::Planted};
+    ///
+    /// let (x, _) = Planted::new(&[12, 8, 9], 2).generate::<f64>()?;
+    /// let x = x.into_array();
+    /// let known = cpd_als(&x.slice(s![..10, .., ..]), 2, CpdOptions::default())?.model;
+    ///
+    /// // Find the scores of two new samples on the known components.
+    /// let start = known.with_factor(0, Array2::zeros((2, 2)))?;
+    /// let options = CpdOptions::default().init(start).fixed_modes([1, 2]);
+    /// let new = cpd_als(&x.slice(s![10.., .., ..]), 2, options)?;
+    ///
+    /// let scores = &new.model.factors()[0] * new.model.weights();
+    /// assert_eq!(scores.dim(), (2, 2));
+    /// assert!(new.report.relative_error < 1e-8);
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn fixed_modes(mut self, modes: impl AsRef<[usize]>) -> Self {
+        self.fixed_modes = modes.as_ref().to_vec();
+        self
+    }
+
+    /// Adds `weight / 2 * |A_n|^2` to the objective for each free factor, with the model's weights
+    /// spread evenly over those factors. It keeps components from diverging. The default is 0.
+    pub fn ridge(mut self, weight: f64) -> Self {
+        self.ridge = weight;
+        self
+    }
+
+    /// Adds `weight / 2 * |A_n - current A_n|^2` to each update of a factor. It shortens the steps
+    /// and makes each unique, without moving the minima. The default is 0.
+    pub fn proximal(mut self, weight: f64) -> Self {
+        self.proximal = weight;
+        self
+    }
+
+    /// These options for one further start.
+    pub(super) fn restarted(&self, restart: Restart) -> Self {
+        let mut options = self.clone();
+        // Numbers go up in steps of `starts`, so that nested searches never repeat a start.
+        options.control.restart = Restart {
+            number: restart.number.saturating_mul(self.starts),
+            ..restart
+        };
+        options
+    }
+
+    pub(super) fn validate(&self, shape: &[usize], rank: usize) -> Result<()> {
+        self.control.validate()?;
+        check_positive("the rank", rank)?;
+        check_positive("the number of starts", self.starts)?;
+        check_non_negative("the ridge weight", self.ridge)?;
+        check_non_negative("the proximal weight", self.proximal)?;
+        self.fixed_modes
+            .iter()
+            .try_for_each(|&mode| check_mode(mode, shape.len()))?;
+
+        match &self.init {
+            Init::Model(start) => {
+                check_shape("the starting model", &start.get().shape(), shape)?;
+                check_count("the rank of the starting model", start.get().rank(), rank)
+            }
+            _ if self.fixed_modes.is_empty() => Ok(()),
+            init => {
+                let allowed = "a model, to give the factors of the fixed modes";
+                Err(Error::invalid(
+                    "the start",
+                    format_args!("{init:?}"),
+                    allowed,
+                ))
+            }
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! A checked CPD problem, and the way between the user's units and the solver's.
+//!
+//! The solver sees the data, and each fixed factor, multiplied by a power of two that brings it
+//! near 1. Its factors have no separate weights.
+
+use std::time::Instant;
+
+use ndarray::Array2;
+
+use super::{CpdOptions, Init, degeneracy};
+use crate::element::gain_for;
+use crate::error::{Result, check_modes};
+use crate::kernel::{Padded, memory};
+use crate::model::Cpd;
+use crate::scalar::Scalar;
+use crate::solve::{Control, Fit, Report, Restart, best_of};
+use crate::tensor::{Factors, Operand, Scale, columns};
+
+/// A penalty beyond this, on data of norm 1, acts as an infinite one and could overflow `f32`.
+const LARGEST_PENALTY: f64 = 1e20;
+
+pub struct Problem<'a, T: Scalar> {
+    pub data: &'a dyn Operand<T>,
+    pub options: &'a CpdOptions,
+    pub scale: Scale,
+    pub rank: usize,
+    /// The modes to fit, in order.
+    pub free: Vec<usize>,
+    /// The user's start.
+    pub given: Option<Cpd<T>>,
+    /// For each mode that is fixed, the number whose square multiplies its factor.
+    pub fixed_gains: Vec<Option<f64>>,
+    began: Instant,
+}
+
+impl<'a, T: Scalar> Problem<'a, T> {
+    pub fn new(data: &'a dyn Operand<T>, rank: usize, options: &'a CpdOptions) -> Result<Self> {
+        let (began, shape) = (Instant::now(), data.shape());
+        check_modes(shape)?;
+        options.validate(shape, rank)?;
+        memory::ensure(
+            format_args!("a CPD of rank {rank}"),
+            working_bytes::<T>(shape, rank),
+        )?;
+
+        let given = match &options.init {
+            Init::Model(model) => Some(model.get().cast::<T>()?),
+            _ => None,
+        };
+        let fixed_gain = |mode: usize| {
+            let model = given
+                .as_ref()
+                .filter(|_| options.fixed_modes.contains(&mode))?;
+            Some(gain_for(
+                columns::norms(&model.factors()[mode])
+                    .into_iter()
+                    .fold(0.0, f64::max),
+            ))
+        };
+        let fixed_gains: Vec<Option<f64>> = (0..shape.len()).map(fixed_gain).collect();
+
+        Ok(Self {
+            data,
+            options,
+            scale: Scale::of(data)?,
+            rank,
+            free: (0..shape.len())
+                .filter(|&mode| fixed_gains[mode].is_none())
+                .collect(),
+            given,
+            fixed_gains,
+            began,
+        })
+    }
+
+    /// The base-2 logarithm of a weight in the solver's units over the same in the user's.
+    pub fn weight_exponent(&self) -> f64 {
+        let fixed: f64 = self
+            .fixed_gains
+            .iter()
+            .flatten()
+            .map(|gain| gain.log2())
+            .sum();
+        2.0 * (self.scale.gain.log2() - fixed)
+    }
+
+    /// The weight of a penalty on the squares of a free factor, in the solver's units.
+    pub fn penalty_weight(&self, weight: f64) -> f64 {
+        let factor = self.weight_exponent() / self.free.len().max(1) as f64;
+        let objective = 4.0 * self.scale.gain.log2();
+        (weight.log2() + objective - 2.0 * factor)
+            .exp2()
+            .min(LARGEST_PENALTY)
+    }
+
+    /// The best of the starts asked for. `run` improves one start, with the clock it is given.
+    pub fn solve(
+        &self,
+        run: impl Fn(&mut Factors<T>, &Control, Instant) -> Result<Report>,
+    ) -> Result<Fit<Cpd<T>>> {
+        let attempt = |restart: Restart, began: Instant| {
+            let mut control = self.options.control.clone();
+            control.restart.number = control.restart.number.saturating_add(restart.number);
+            control.restart.elapsed += began - self.began;
+
+            let mut factors = self.start(&control)?;
+            let report = run(&mut factors, &control, began)?;
+            self.finish(factors, report)
+        };
+        let first = || attempt(Restart::FIRST, self.began);
+        let mut fit = best_of(self.options.starts, first, |restart| {
+            Some(attempt(restart, Instant::now()))
+        })?;
+        fit.report.elapsed = self.began.elapsed();
+        Ok(fit)
+    }
+
+    /// Returns to the user's units, and looks the model over.
+    fn finish(&self, factors: Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
+        let model = match &self.given {
+            Some(given) if self.free.is_empty() => given.clone(),
+            _ => self.model_of(factors)?,
+        };
+        report
+            .warnings
+            .extend(degeneracy::warnings(&model, self.free.len()));
+        Ok(Fit::new(model, report))
+    }
+
+    fn model_of(&self, factors: Factors<T>) -> Result<Cpd<T>> {
+        let restore = |(mode, factor): (usize, Padded<T>)| match &self.given {
+            Some(given) if !self.free.contains(&mode) => given.factors()[mode].clone(),
+            _ => factor.view().to_owned(),
+        };
+        let factors: Vec<Array2<T>> = factors
+            .into_matrices()
+            .into_iter()
+            .enumerate()
+            .map(restore)
+            .collect();
+        let scaled = Cpd::normalized_in(&self.free, vec![1.0; self.rank], factors)?;
+
+        let exponent = -self.weight_exponent();
+        let weights: Vec<f64> = scaled
+            .wide_weights()
+            .map(|w| times_power_of_two(w, exponent))
+            .collect();
+        let model = Cpd::with_wide_weights(&weights, scaled.into_parts().1)?;
+        Ok(if self.free.len() == model.order() {
+            model.sorted()
+        } else {
+            model
+        })
+    }
+}
+
+/// `value * 2^exponent` for an even exponent, whose own power may be out of range.
+pub fn times_power_of_two(value: f64, exponent: f64) -> f64 {
+    let half = (exponent / 2.0).exp2();
+    value * half * half
+}
+
+/// An estimate of the memory that a run needs, beyond the data's own intermediates.
+fn working_bytes<T: Scalar>(shape: &[usize], rank: usize) -> f64 {
+    /// The current factors, the last ones, an MTTKRP with its residual, and the result.
+    const FACTOR_COPIES: f64 = 5.0;
+    /// Besides one Gram matrix for each mode: their product, its inverse, and buffers for those.
+    const SQUARE_MATRICES: f64 = 8.0;
+
+    let rows: f64 = shape.iter().map(|&size| size as f64).sum();
+    let squares = shape.len() as f64 + SQUARE_MATRICES;
+    Padded::<T>::bytes_for(FACTOR_COPIES * rows + squares * rank as f64, rank)
+}

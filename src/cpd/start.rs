@@ -1,0 +1,133 @@
+//! The first iterate.
+
+use ndarray::{Array2, s};
+
+use super::Init;
+use super::problem::{Problem, times_power_of_two};
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::model::Cpd;
+use crate::random::Random;
+use crate::scalar::Scalar;
+use crate::solve::Control;
+use crate::tensor::{Factors, columns, subspace};
+
+/// A given start that is further than this from the size of the data is in other units. It is
+/// rescaled as a whole, since its squares could overflow.
+const PLAUSIBLE_SIZES: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
+
+impl<T: Scalar> Problem<'_, T> {
+    /// Whether this run begins at the user's model.
+    pub fn starts_as_given(&self, control: &Control) -> bool {
+        self.given.is_some() && (control.restart.number == 0 || self.free.is_empty())
+    }
+
+    /// The start of one run, in the solver's units.
+    pub fn start(&self, control: &Control) -> Result<Factors<T>> {
+        let given = self
+            .given
+            .as_ref()
+            .filter(|_| self.starts_as_given(control));
+        let mut random = control.random();
+        let mut weights = match given {
+            Some(model) => self.scaled_weights(model),
+            None => vec![self.scale.norm / (self.rank as f64).sqrt(); self.rank],
+        };
+
+        let mut matrices = Vec::new();
+        for (mode, &size) in self.data.shape().iter().enumerate() {
+            let mut matrix = Padded::zeros(size, self.rank)?;
+            let mut factor = matrix.view_mut();
+            match (&self.given, self.fixed_gains[mode]) {
+                (Some(model), Some(gain)) => {
+                    factor.zip_mut_with(&model.factors()[mode], |to, x| {
+                        *to = x.scaled(gain).scaled(gain)
+                    });
+                }
+                (Some(model), None) if given.is_some() => {
+                    factor.assign(&model.factors()[mode]);
+                    // A zero column would stay zero, so it gets a direction and no weight.
+                    for (r, norm) in columns::normalize(&mut factor).into_iter().enumerate() {
+                        weights[r] *= norm;
+                        if norm == 0.0 {
+                            random.fill(factor.column_mut(r));
+                            columns::normalize(&mut factor.slice_mut(s![.., r..=r]));
+                        }
+                    }
+                }
+                _ => {
+                    random.fill(&mut factor);
+                    if self.options.init == Init::Svd && control.restart.number == 0 {
+                        let vectors = self.singular_vectors(mode, &mut random)?;
+                        factor.slice_mut(s![.., ..vectors.ncols()]).assign(&vectors);
+                    }
+                    columns::normalize(&mut factor);
+                }
+            }
+            matrices.push(matrix);
+        }
+
+        let largest = weights
+            .iter()
+            .fold(0.0, |max: f64, weight| max.max(weight.abs()));
+        let will_move = control.max_iters > 0 && !self.free.is_empty();
+        if will_move && largest > 0.0 && !PLAUSIBLE_SIZES.contains(&largest) {
+            let rescaled = |weight: f64| {
+                if largest.is_finite() {
+                    weight / largest
+                } else {
+                    1.0
+                }
+            };
+            weights
+                .iter_mut()
+                .for_each(|weight| *weight = rescaled(*weight));
+        }
+        let mut factors = Factors::new(matrices);
+        spread(
+            &weights,
+            if self.free.is_empty() {
+                &[0]
+            } else {
+                &self.free
+            },
+            &mut factors,
+        );
+        Ok(factors)
+    }
+
+    fn scaled_weights(&self, model: &Cpd<T>) -> Vec<f64> {
+        let exponent = self.weight_exponent();
+        model
+            .wide_weights()
+            .map(|weight| times_power_of_two(weight, exponent))
+            .collect()
+    }
+
+    /// At most `rank` vectors. Those outside the data's range are left out: their components
+    /// would begin at zero.
+    fn singular_vectors(&self, mode: usize, random: &mut Random) -> Result<Array2<T>> {
+        let unfolding = self.data.unfolding(self.scale.gain, mode)?;
+        let eigen = subspace::leading(&*unfolding, self.rank, random)?;
+        let round_off = 10.0 * T::PRECISION * eigen.values[0];
+        let count = eigen
+            .values
+            .iter()
+            .take_while(|&&value| value > round_off)
+            .count();
+        Ok(eigen.vectors.slice_move(s![.., ..count]))
+    }
+}
+
+/// Shares each weight evenly among `modes`. A sign, or a zero, goes to the first alone.
+fn spread<T: Scalar>(weights: &[f64], modes: &[usize], factors: &mut Factors<T>) {
+    for (position, &mode) in modes.iter().enumerate() {
+        let share = |&weight: &f64| match (position, weight.abs().powf(1.0 / modes.len() as f64)) {
+            (0, root) => root.copysign(weight),
+            (_, 0.0) => 1.0,
+            (_, root) => root,
+        };
+        let shares: Vec<f64> = weights.iter().map(share).collect();
+        columns::scale(&mut factors.edit(mode).view_mut(), &shares);
+    }
+}

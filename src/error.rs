@@ -1,0 +1,244 @@
+//! The one error type.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+/// The result of a call that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Each variant carries the values at fault.
+///
+/// Reaching an iteration limit, a time limit or a cancellation is not an error: see
+/// [`Stop`](crate::Stop).
+///
+/// ```
+/// use polyad::{Error, Tensor};
+///
+/// let x = Tensor::<f64>::zeros(&[2, 3])?;
+/// assert!(matches!(x.unfold(2), Err(Error::ModeOutOfRange { mode: 2, order: 2, .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or option is outside its range.
+    #[error("{name} is {value}, but must be {allowed}")]
+    #[non_exhaustive]
+    InvalidValue {
+        /// The argument or option.
+        name: String,
+        /// What it was.
+        value: String,
+        /// What it may be.
+        allowed: String,
+    },
+
+    /// A mode has length 0.
+    #[error("mode {mode} has length 0, but every mode must have at least one index")]
+    #[non_exhaustive]
+    EmptyMode {
+        /// The empty mode.
+        mode: usize,
+    },
+
+    /// A mode that the tensor does not have.
+    #[error("there is no mode {mode} in a tensor of order {order}; modes count from 0")]
+    #[non_exhaustive]
+    ModeOutOfRange {
+        /// The mode asked for.
+        mode: usize,
+        /// The number of modes.
+        order: usize,
+    },
+
+    /// An index past the end of its mode.
+    #[error("there is no index {index} in mode {mode}, of length {size}; indices count from 0")]
+    #[non_exhaustive]
+    IndexOutOfRange {
+        /// The mode indexed.
+        mode: usize,
+        /// The index asked for.
+        index: usize,
+        /// The length of the mode.
+        size: usize,
+    },
+
+    /// Two shapes that must agree do not.
+    #[error("{what} has shape {found:?}, but must have shape {expected:?}")]
+    #[non_exhaustive]
+    ShapeMismatch {
+        /// The operand of the wrong shape.
+        what: String,
+        /// The shape that would fit.
+        expected: Vec<usize>,
+        /// The shape it has.
+        found: Vec<usize>,
+    },
+
+    /// The data holds a NaN that was not declared missing, or an infinity.
+    #[error("entry {index:?} is {value}; every entry of the data must be finite")]
+    #[non_exhaustive]
+    NotFinite {
+        /// The first such entry.
+        index: Vec<usize>,
+        /// Its value.
+        value: String,
+    },
+
+    /// A number is too large for the scalar type.
+    #[error("{what} is too large for {scalar}; rescale the data or use a wider type")]
+    #[non_exhaustive]
+    Overflow {
+        /// The number that does not fit.
+        what: String,
+        /// The name of the type.
+        scalar: &'static str,
+    },
+
+    /// Complex values were given where real ones are needed.
+    #[error("{what} is complex and cannot be used as {scalar}")]
+    #[non_exhaustive]
+    NotReal {
+        /// The complex operand.
+        what: String,
+        /// The name of the real type.
+        scalar: &'static str,
+    },
+
+    /// The work needs more memory than the machine can give.
+    #[error("{what} needs {} of memory, which is not available", byte_size(*bytes))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// What the memory was for.
+        what: String,
+        /// The size needed, which may be beyond any integer type.
+        bytes: f64,
+    },
+
+    /// A matrix factorization inside a solver broke down.
+    #[error("{what} did not converge")]
+    #[non_exhaustive]
+    Breakdown {
+        /// The factorization.
+        what: &'static str,
+    },
+
+    /// A file could not be opened, read or written.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the operating system said.
+        cause: std::io::Error,
+    },
+
+    /// A file's contents are not valid.
+    #[error("{}{}: {reason}", path.display(), line.map_or(String::new(), |n| format!(", line {n}")))]
+    #[non_exhaustive]
+    Format {
+        /// The file.
+        path: PathBuf,
+        /// The line, counted from 1, if the file is text.
+        line: Option<usize>,
+        /// What is wrong.
+        reason: String,
+    },
+
+    /// An error of your own, from your implementation of one of the crate's traits.
+    #[error(transparent)]
+    Other(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    pub(crate) fn invalid(name: impl Display, value: impl Display, allowed: impl Display) -> Self {
+        Self::InvalidValue {
+            name: name.to_string(),
+            value: value.to_string(),
+            allowed: allowed.to_string(),
+        }
+    }
+
+    pub(crate) fn out_of_memory(what: impl Display, bytes: f64) -> Self {
+        Self::OutOfMemory {
+            what: what.to_string(),
+            bytes,
+        }
+    }
+}
+
+/// The most modes that a tensor may have, as in NumPy. Kernels keep an index on the stack.
+pub(crate) const MAX_ORDER: usize = 64;
+
+/// Checks that a shape can be decomposed: a supported order and no empty mode.
+pub(crate) fn check_modes(shape: &[usize]) -> Result<()> {
+    if !(1..=MAX_ORDER).contains(&shape.len()) {
+        let allowed = format!("from 1 to {MAX_ORDER}");
+        return Err(Error::invalid("the number of modes", shape.len(), allowed));
+    }
+    match shape.iter().position(|&size| size == 0) {
+        Some(mode) => Err(Error::EmptyMode { mode }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_mode(mode: usize, order: usize) -> Result<()> {
+    if mode < order {
+        return Ok(());
+    }
+    Err(Error::ModeOutOfRange { mode, order })
+}
+
+/// Checks one index for each mode.
+pub(crate) fn check_index(index: &[usize], shape: &[usize]) -> Result<()> {
+    check_count("the number of indices", index.len(), shape.len())?;
+    match index.iter().zip(shape).position(|(i, size)| i >= size) {
+        Some(mode) => Err(Error::IndexOutOfRange {
+            mode,
+            index: index[mode],
+            size: shape[mode],
+        }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_shape(what: impl Display, found: &[usize], expected: &[usize]) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::ShapeMismatch {
+        what: what.to_string(),
+        expected: expected.to_vec(),
+        found: found.to_vec(),
+    })
+}
+
+pub(crate) fn check_count(name: impl Display, found: usize, expected: usize) -> Result<()> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::invalid(name, found, expected))
+}
+
+pub(crate) fn check_positive(name: impl Display, count: usize) -> Result<()> {
+    if count > 0 {
+        return Ok(());
+    }
+    Err(Error::invalid(name, count, "at least 1"))
+}
+
+/// Rejects negative numbers, infinities and NaN.
+pub(crate) fn check_non_negative(name: impl Display, value: f64) -> Result<()> {
+    if value.is_finite() && value >= 0.0 {
+        return Ok(());
+    }
+    Err(Error::invalid(name, value, "finite and at least 0"))
+}
+
+fn byte_size(bytes: f64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB")];
+    match units.iter().find(|(size, _)| bytes >= *size) {
+        Some((size, unit)) if bytes < 1e16 => format!("{:.1} {unit}", bytes / size),
+        _ => format!("{bytes:.1e} bytes"),
+    }
+}

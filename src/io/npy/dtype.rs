@@ -1,0 +1,148 @@
+//! NumPy's numeric element types.
+
+use std::fmt;
+
+use num_complex::Complex64;
+
+use crate::element::{Element, convert};
+use crate::error::Result;
+use crate::io::fault::{Outcome, refuse};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Bool,
+    Signed,
+    Unsigned,
+    Float,
+    Complex,
+}
+
+const CODES: [(char, Kind); 5] = [
+    ('b', Kind::Bool),
+    ('i', Kind::Signed),
+    ('u', Kind::Unsigned),
+    ('f', Kind::Float),
+    ('c', Kind::Complex),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dtype {
+    pub kind: Kind,
+    pub bytes: usize,
+    pub big_endian: bool,
+}
+
+impl Dtype {
+    const NATIVE_BIG_ENDIAN: bool = cfg!(target_endian = "big");
+
+    pub const fn native(kind: Kind, bytes: usize) -> Self {
+        Self {
+            kind,
+            bytes,
+            big_endian: Self::NATIVE_BIG_ENDIAN,
+        }
+    }
+
+    pub const INTEGER: Self = Self::native(Kind::Signed, 8);
+
+    pub fn of<T: Element>() -> Self {
+        Self::native(
+            if T::IS_COMPLEX {
+                Kind::Complex
+            } else {
+                Kind::Float
+            },
+            size_of::<T>(),
+        )
+    }
+
+    /// Reads a description such as `<f8`.
+    pub fn parse(text: &str) -> Outcome<Self> {
+        let big_endian =
+            text.starts_with('>') || (Self::NATIVE_BIG_ENDIAN && !text.starts_with('<'));
+        let rest = text.strip_prefix(['<', '>', '|', '=']).unwrap_or(text);
+        let parse =
+            |&(code, kind): &(char, Kind)| Some((kind, rest.strip_prefix(code)?.parse().ok()?));
+
+        match CODES.iter().find_map(parse) {
+            Some(
+                (kind @ Kind::Bool, bytes @ 1)
+                | (kind @ (Kind::Signed | Kind::Unsigned), bytes @ (1 | 2 | 4 | 8))
+                | (kind @ Kind::Float, bytes @ (2 | 4 | 8))
+                | (kind @ Kind::Complex, bytes @ (8 | 16)),
+            ) => Ok(Self {
+                kind,
+                bytes,
+                big_endian,
+            }),
+            _ => refuse!(
+                "the element type {text:?} is not a boolean, an integer, or a real or complex number \
+                 of up to double precision; convert the array with astype(float) and save it again"
+            ),
+        }
+    }
+
+    /// Converts whole elements of this type.
+    pub fn decode<T: Element>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
+        for (element, to) in bytes.chunks_exact(self.bytes).zip(out) {
+            let value = match self.kind {
+                Kind::Complex => {
+                    let (real, imaginary) = element.split_at(self.bytes / 2);
+                    Complex64::new(self.real(real), self.real(imaginary))
+                }
+                _ => self.real(element).into(),
+            };
+            *to = convert(value, "the file's array")?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn real(self, bytes: &[u8]) -> f64 {
+        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
+        let bits = match self.big_endian {
+            true => bytes.iter().fold(0, append),
+            false => bytes.iter().rfold(0, append),
+        };
+        let unused = 64 - 8 * bytes.len();
+        match (self.kind, bytes.len()) {
+            (Kind::Bool, _) => f64::from(bits != 0),
+            (Kind::Unsigned, _) => bits as f64,
+            (Kind::Signed, _) => ((bits << unused).cast_signed() >> unused) as f64,
+            (_, 2) => half_precision(bits as u16),
+            (_, 4) => f32::from_bits(bits as u32).into(),
+            _ => f64::from_bits(bits),
+        }
+    }
+}
+
+impl fmt::Display for Dtype {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (code, _) = CODES
+            .iter()
+            .find(|(_, kind)| *kind == self.kind)
+            .ok_or(fmt::Error)?;
+        write!(
+            f,
+            "{}{code}{}",
+            if self.big_endian { '>' } else { '<' },
+            self.bytes
+        )
+    }
+}
+
+/// IEEE 754 binary16: a sign, five bits of exponent and ten of fraction.
+fn half_precision(bits: u16) -> f64 {
+    let (exponent, fraction) = (i32::from(bits >> 10 & 0x1f), f64::from(bits & 0x3ff));
+    let magnitude = match exponent {
+        0 => fraction * 2f64.powi(-24),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        _ => (1024.0 + fraction) * 2f64.powi(exponent - 25),
+    };
+    if bits >> 15 == 1 {
+        -magnitude
+    } else {
+        magnitude
+    }
+}

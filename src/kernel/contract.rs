@@ -1,0 +1,236 @@
+//! Contraction of some modes of an array with factor matrices: the core of every dense MTTKRP.
+
+use std::ops::Range;
+
+use ndarray::ArrayRefD;
+
+use super::axes::{self, Axis};
+use super::isa::Isa;
+use super::lanes::Vectorized;
+use super::padded::{CACHE_LINE, Padded};
+use super::panel::{KhatriRao, Panel};
+use super::parallel;
+use super::tile::{Block, Cell, TILE_ROWS};
+use crate::element::Element;
+
+/// The results of one task, which are revisited for each block of depth, stay in the L2 cache.
+const OUTPUT_BYTES: usize = 128 << 10;
+/// The panel is read for each tile, and stays in the L2 cache beside them.
+const PANEL_BYTES: usize = 128 << 10;
+/// The depth of a block when each step in depth is a separate stream through memory.
+const STRIDED_DEPTH: usize = 32;
+/// The same for rows of a partial result, which rely on the hardware's prefetcher.
+const STRIDED_ROW_DEPTH: usize = 8;
+/// The least depth that repays a private copy of the output.
+const MIN_PART_DEPTH: usize = 128;
+
+pub enum Source<'a, T> {
+    Entries(&'a ArrayRefD<T>),
+    /// The output of an earlier contraction: one row for each cell of `shape`, in C order.
+    Rows {
+        rows: &'a Padded<T>,
+        shape: &'a [usize],
+    },
+}
+
+/// `out[kept, r] = gain^2 * sum over the summed axes of source[.., (r)] * conj(product of w[i, r])`.
+pub struct Contraction<'a, T> {
+    pub source: Source<'a, T>,
+    /// The axes that index the rows of the output, slowest first.
+    pub kept: &'a [usize],
+    /// Each other axis with its matrix `w`.
+    pub summed: &'a [(usize, &'a Padded<T>)],
+    /// Applied once before the sum and once after, so that no term leaves the scalar's range.
+    pub gain: f64,
+    /// Whether to add to the output.
+    pub accumulate: bool,
+}
+
+/// Buffers that contractions reuse.
+pub struct Scratch<T> {
+    pub(super) isa: Isa,
+    workers: Vec<Worker<T>>,
+    /// The outputs of all parts of the depth but the first.
+    spill: Padded<T>,
+}
+
+impl<T: Element> Default for Scratch<T> {
+    fn default() -> Self {
+        Self {
+            isa: Isa::widest(),
+            workers: Vec::new(),
+            spill: Padded::default(),
+        }
+    }
+}
+
+struct Worker<T> {
+    panel: Panel<T>,
+    rows: Vec<isize>,
+    depth: Vec<isize>,
+}
+
+/// Runs `job`, leaving `out` with one row for each cell of the kept axes.
+pub fn contract<T: Vectorized>(
+    job: Contraction<'_, T>,
+    out: &mut Padded<T>,
+    scratch: &mut Scratch<T>,
+) {
+    let plan = Plan::new(&job, out.columns(), scratch.isa);
+    let (rows, depth, width) = (
+        axes::count(&plan.kept),
+        axes::count(&plan.summed),
+        out.width(),
+    );
+    out.set_rows(rows);
+    assert!(rows > 0 && depth > 0);
+
+    let vectors = out.row_bytes().div_ceil(CACHE_LINE) * T::PARTS;
+    let threads = parallel::threads_for(rows as f64 * depth as f64 * vectors as f64);
+    let (block, part) = plan.grid(parallel::tasks_for(threads));
+    let Scratch { workers, spill, .. } = scratch;
+    spill.reshape((depth.div_ceil(part) - 1) * rows, out.columns());
+    workers.resize_with(threads.max(workers.len()), || Worker {
+        panel: Panel::default(),
+        rows: Vec::new(),
+        depth: Vec::new(),
+    });
+
+    let spills = spill.as_mut_slice().chunks_exact_mut(rows * width);
+    let outputs = std::iter::once(out.as_mut_slice()).chain(spills);
+    let tasks = axes::pieces(0..depth, part)
+        .zip(outputs)
+        .flat_map(|(depth, output)| {
+            let blocks = axes::pieces(0..rows, block).zip(output.chunks_mut(block * width));
+            blocks.map(move |(rows, out)| (rows, depth.clone(), out))
+        });
+    parallel::for_each(
+        &mut workers[..threads],
+        tasks,
+        |worker, (rows, depth, out)| {
+            plan.run(worker, rows, depth, out);
+        },
+    );
+
+    for part in spill.as_slice().chunks_exact(rows * width) {
+        for (sum, &term) in out.as_mut_slice().iter_mut().zip(part) {
+            *sum += term;
+        }
+    }
+}
+
+/// A contraction whose shapes have been checked.
+struct Plan<'a, T> {
+    source: &'a Source<'a, T>,
+    kept: Vec<Axis>,
+    /// In memory order.
+    summed: Vec<Axis>,
+    matrices: Vec<&'a Padded<T>>,
+    columns: usize,
+    gain: f64,
+    accumulate: bool,
+    isa: Isa,
+}
+
+impl<'a, T: Vectorized> Plan<'a, T> {
+    fn new(job: &'a Contraction<'a, T>, columns: usize, isa: Isa) -> Self {
+        let (shape, strides) = match &job.source {
+            Source::Entries(x) => (x.shape(), x.strides().to_vec()),
+            Source::Rows { rows, shape } => {
+                assert_eq!(
+                    (rows.rows(), rows.columns()),
+                    (shape.iter().product(), columns)
+                );
+                let stride =
+                    |axis: usize| shape[axis + 1..].iter().product::<usize>() * rows.width();
+                (
+                    *shape,
+                    (0..shape.len()).map(|axis| stride(axis) as isize).collect(),
+                )
+            }
+        };
+
+        let mut summed = axes::memory_order(shape, &strides);
+        summed.retain(|axis| !job.kept.contains(axis));
+        assert_eq!(summed.len(), job.summed.len());
+        assert_eq!(summed.len() + job.kept.len(), shape.len());
+        let matrix_of = |&axis: &usize| {
+            let found = job.summed.iter().find(|(summed, _)| *summed == axis);
+            let (_, matrix) = found.expect("each axis is kept or summed");
+            assert_eq!((matrix.rows(), matrix.columns()), (shape[axis], columns));
+            *matrix
+        };
+
+        Self {
+            source: &job.source,
+            kept: axes::select(shape, &strides, job.kept),
+            matrices: summed.iter().map(matrix_of).collect(),
+            summed: axes::select(shape, &strides, &summed),
+            columns,
+            gain: job.gain,
+            accumulate: job.accumulate,
+            isa,
+        }
+    }
+
+    fn row_bytes(&self) -> usize {
+        Padded::<T>::width_for(self.columns) * size_of::<T>()
+    }
+
+    /// The rows and the depth of one task, so that there are about `tasks` or more.
+    fn grid(&self, tasks: usize) -> (usize, usize) {
+        let (rows, depth) = (axes::count(&self.kept), axes::count(&self.summed));
+        let cached = (OUTPUT_BYTES / self.row_bytes()).max(32 * TILE_ROWS);
+
+        // Splitting the depth comes first, since each block of rows rebuilds every panel.
+        let parts = tasks
+            .div_ceil(rows.div_ceil(cached))
+            .min(depth.div_ceil(MIN_PART_DEPTH));
+        let shared = rows.div_ceil(tasks.div_ceil(parts)).max(4 * TILE_ROWS);
+        let block = axes::even_size(rows, cached.min(shared));
+        (block.next_multiple_of(TILE_ROWS), depth.div_ceil(parts))
+    }
+
+    fn run(&self, worker: &mut Worker<T>, rows: Range<usize>, depth: Range<usize>, out: &mut [T]) {
+        let (source, cell) = match self.source {
+            Source::Entries(x) => (x.as_ptr(), Cell::Entry),
+            Source::Rows { rows, .. } => (rows.as_slice().as_ptr(), Cell::Row),
+        };
+        let strided = axes::finest_stride(&self.kept) < axes::finest_stride(&self.summed);
+        let (block_depth, lookahead) = match (strided, cell) {
+            (false, _) => ((PANEL_BYTES / self.row_bytes()).clamp(64, 512), TILE_ROWS),
+            (true, Cell::Entry) => (STRIDED_DEPTH, 4 * CACHE_LINE / size_of::<T>()),
+            (true, Cell::Row) => (STRIDED_ROW_DEPTH, 0),
+        };
+        let product = KhatriRao {
+            axes: &self.summed,
+            matrices: &self.matrices,
+            columns: self.columns,
+            gain: self.gain,
+            conjugate: true,
+        };
+
+        axes::fill_offsets(&self.kept, rows, &mut worker.rows);
+        for steps in axes::pieces(depth.clone(), axes::even_size(depth.len(), block_depth)) {
+            // One more offset, where there is one, shows where the next block begins.
+            let with_next = steps.start..depth.end.min(steps.end + 1);
+            axes::fill_offsets(&self.summed, with_next, &mut worker.depth);
+            worker.panel.fill(self.isa, product, steps.clone());
+
+            let block = Block {
+                source,
+                rows: &worker.rows,
+                depth: &worker.depth[..steps.len()],
+                panel: &worker.panel.rows,
+                out,
+                accumulate: steps.start > depth.start || (self.accumulate && depth.start == 0),
+                gain: self.gain,
+                lookahead,
+                next_block: worker.depth[worker.depth.len() - 1] - worker.depth[0],
+            };
+            // SAFETY: `new` checked that the kept and summed axes partition those of the source,
+            // so each pair of offsets is that of one of its cells.
+            unsafe { block.multiply(self.isa, cell) };
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The hot loops, and all of the crate's `unsafe` code behind safe, checked entries.
+
+mod axes;
+mod contract;
+mod gather;
+mod isa;
+mod lanes;
+pub mod memory;
+mod norm;
+mod padded;
+mod panel;
+pub mod parallel;
+mod residual;
+#[cfg(test)]
+mod tests;
+mod tile;
+pub mod view;
+
+use ndarray::{Array2, ArrayRefD, ArrayView2};
+
+pub use axes::memory_order;
+pub use contract::{Contraction, Scratch, Source};
+pub use gather::Columns;
+pub use padded::Padded;
+
+crate::compiled::compiled_once! {
+    /// The kernels of one scalar type. Each is documented at the function it forwards to.
+    pub trait Kernels {
+        fn contract(job: Contraction<'_, Self>, out: &mut Padded<Self>, scratch: &mut Scratch<Self>)
+            = contract::contract;
+        fn dense_norm(x: &ArrayRefD<Self>) -> f64 = norm::norm;
+        fn dense_residual(x: &ArrayRefD<Self>, gain: f64, factors: &[Padded<Self>]) -> f64
+            = residual::squared_residual;
+        fn gather_columns(columns: &Columns<'_, Self>, first: usize, out: &mut Array2<Self>)
+            = gather::gather;
+        fn inner_real(a: &[Self], b: &[Self]) -> f64 = norm::real_inner;
+    }
+}
+
+impl<T: Kernels> Scratch<T> {
+    /// `out = x conj(w)`, for a thin `w`.
+    pub fn multiply(&mut self, x: ArrayView2<'_, T>, w: &Padded<T>, out: &mut Padded<T>) {
+        self.product(x, w, out, false);
+    }
+
+    /// `out += x conj(w)`, for a thin `w`.
+    pub fn multiply_add(&mut self, x: ArrayView2<'_, T>, w: &Padded<T>, out: &mut Padded<T>) {
+        self.product(x, w, out, true);
+    }
+
+    fn product(
+        &mut self,
+        x: ArrayView2<'_, T>,
+        w: &Padded<T>,
+        out: &mut Padded<T>,
+        accumulate: bool,
+    ) {
+        let job = Contraction {
+            source: Source::Entries(&x.into_dyn()),
+            kept: &[0],
+            summed: &[(1, w)],
+            gain: 1.0,
+            accumulate,
+        };
+        T::contract(job, out, self);
+    }
+}

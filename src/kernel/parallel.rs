@@ -1,0 +1,68 @@
+//! Sharing tasks among the threads of the caller's rayon pool.
+
+use std::sync::{Mutex, PoisonError};
+
+/// Work below this many vector operations, some 50 microseconds, does not repay waking a thread.
+const MIN_PARALLEL_WORK: f64 = 2e5;
+
+/// Several tasks a thread even out slow cores and uneven tasks.
+const TASKS_PER_THREAD: usize = 8;
+
+/// The threads worth using on about `work` vector operations.
+pub fn threads_for(work: f64) -> usize {
+    if work < MIN_PARALLEL_WORK {
+        return 1;
+    }
+    rayon::current_num_threads().min((2.0 * work / MIN_PARALLEL_WORK) as usize)
+}
+
+/// How many tasks to cut work into.
+pub fn tasks_for(threads: usize) -> usize {
+    if threads == 1 {
+        1
+    } else {
+        threads * TASKS_PER_THREAD
+    }
+}
+
+/// Runs every task, with one thread for each of `workers`, which hold the threads' scratch space.
+///
+/// Any worker may get any task. Results repeat only if each task writes to a place of its own.
+pub fn for_each<W: Send, Task>(
+    workers: &mut [W],
+    tasks: impl Iterator<Item = Task> + Send,
+    run: impl Fn(&mut W, Task) + Sync,
+) {
+    let queue = Mutex::new(tasks);
+    let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let drain = &|worker: &mut W| std::iter::from_fn(take).for_each(|task| run(worker, task));
+
+    match workers {
+        [only] => drain(only),
+        // The calling thread works too, so work starts before any other thread has woken.
+        [first, others @ ..] => rayon::in_place_scope(|scope| {
+            for worker in others {
+                scope.spawn(move |_| drain(worker));
+            }
+            drain(first);
+        }),
+        [] => unreachable!("there is always a worker"),
+    }
+}
+
+/// The result of each task, in the order of the tasks. Each thread has a default scratch space.
+pub fn map<W: Default + Send, Task: Send, Output: Send>(
+    threads: usize,
+    tasks: impl IntoIterator<Item = Task>,
+    run: impl Fn(&mut W, Task) -> Output + Sync,
+) -> Vec<Output> {
+    let tasks: Vec<Task> = tasks.into_iter().collect();
+    let mut results: Vec<Option<Output>> = tasks.iter().map(|_| None).collect();
+    let mut workers: Vec<W> = (0..threads).map(|_| W::default()).collect();
+
+    let slots = tasks.into_iter().zip(&mut results);
+    for_each(&mut workers, slots, |worker, (task, slot)| {
+        *slot = Some(run(worker, task));
+    });
+    results.into_iter().flatten().collect()
+}

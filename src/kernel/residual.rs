@@ -1,0 +1,201 @@
+//! The distance from a dense array to a CPD, entry by entry, without forming the model.
+
+use std::ops::Range;
+
+use ndarray::ArrayRefD;
+use pulp::{Simd, WithSimd};
+
+use super::axes::{self, Axis};
+use super::isa::{Isa, prefetch};
+use super::lanes::{Vector, Vectorized};
+use super::padded::{CACHE_LINE, Padded};
+use super::panel::{KhatriRao, Panel};
+use super::parallel;
+use super::tile::{Block, Cell, TILE_ROWS};
+
+/// The fastest modes are merged until a row has this many entries.
+const MIN_COLUMNS: usize = 48;
+/// A strip of the model, [`TILE_ROWS`] by this many bytes, stays in the L1 cache.
+const STRIP_BYTES: usize = 2560;
+/// The rows of one task, enough to repay transposing the panel of its columns.
+const TASK_ROWS: usize = 1024;
+
+/// `|gain^2 x - model|^2`, where the model has these factors and unit weights.
+pub fn squared_residual<T: Vectorized>(x: &ArrayRefD<T>, gain: f64, factors: &[Padded<T>]) -> f64 {
+    squared_residual_on(Isa::widest(), x, gain, factors)
+}
+
+pub(super) fn squared_residual_on<T: Vectorized>(
+    isa: Isa,
+    x: &ArrayRefD<T>,
+    gain: f64,
+    factors: &[Padded<T>],
+) -> f64 {
+    let rank = factors[0].columns();
+    let shapes = factors
+        .iter()
+        .map(|factor| (factor.rows(), factor.columns()));
+    assert!(shapes.eq(x.shape().iter().map(|&size| (size, rank))));
+
+    let modes = axes::memory_order(x.shape(), x.strides());
+    let all = axes::select(x.shape(), x.strides(), &modes);
+    let matrices: Vec<&Padded<T>> = modes.iter().map(|&mode| &factors[mode]).collect();
+    let wide_enough = |split: &usize| axes::count(&all[*split..]) >= MIN_COLUMNS;
+    let split = (0..all.len()).rfind(wide_enough).unwrap_or(0);
+    let product = |part: Range<usize>| KhatriRao {
+        axes: &all[part.clone()],
+        matrices: &matrices[part],
+        columns: rank,
+        gain: 1.0,
+        conjugate: false,
+    };
+    let plan = Plan {
+        x,
+        gain,
+        isa,
+        left: product(0..split),
+        right: product(split..all.len()),
+    };
+
+    let (rows, columns) = (axes::count(plan.left.axes), axes::count(plan.right.axes));
+    let strip = axes::even_size(columns, STRIP_BYTES / size_of::<T>());
+    let strips = axes::pieces(
+        0..columns,
+        strip.next_multiple_of(CACHE_LINE / size_of::<T>()),
+    );
+    let tasks = axes::pieces(0..rows, axes::even_size(rows, TASK_ROWS))
+        .flat_map(|rows| strips.clone().map(move |columns| (rows.clone(), columns)));
+    let work = x.len() as f64 * ((rank + 4) * size_of::<T>()) as f64 / CACHE_LINE as f64;
+    let run = |worker: &mut Worker<T>, (rows, columns)| plan.run(worker, rows, columns);
+    parallel::map(parallel::threads_for(work), tasks, run)
+        .iter()
+        .sum()
+}
+
+/// The array as a matrix, and the model as `left` times the transpose of `right`.
+struct Plan<'a, T> {
+    x: &'a ArrayRefD<T>,
+    gain: f64,
+    isa: Isa,
+    left: KhatriRao<'a, T>,
+    right: KhatriRao<'a, T>,
+}
+
+#[derive(Default)]
+struct Worker<T: Vectorized> {
+    panel: Panel<T>,
+    transposed: Padded<T>,
+    model: Padded<T>,
+    gathered: Vec<T>,
+    rows: Vec<isize>,
+    columns: Vec<isize>,
+}
+
+impl<T: Vectorized> Plan<'_, T> {
+    fn run(&self, worker: &mut Worker<T>, rows: Range<usize>, columns: Range<usize>) -> f64 {
+        let (rank, len) = (self.left.columns, columns.len());
+        worker.panel.fill(self.isa, self.right, columns.clone());
+        worker.transposed.reshape(rank, len);
+        worker.transposed.as_mut_slice().fill(T::zero());
+        worker
+            .transposed
+            .view_mut()
+            .assign(&worker.panel.rows.view().t());
+        worker.panel.fill(self.isa, self.left, rows.clone());
+
+        axes::fill_offsets(self.left.axes, rows.clone(), &mut worker.rows);
+        axes::fill_offsets(self.right.axes, columns, &mut worker.columns);
+        let contiguous = worker.columns.windows(2).all(|pair| pair[1] == pair[0] + 1);
+        let left = &worker.panel.rows;
+        let mut components = Vec::new();
+        axes::fill_offsets(
+            &[Axis {
+                len: rank,
+                stride: 1,
+            }],
+            0..rank,
+            &mut components,
+        );
+        let starts: [isize; TILE_ROWS] = std::array::from_fn(|row| (row * left.width()) as isize);
+
+        let mut sum = 0.0;
+        for strip in axes::pieces(0..rows.len(), TILE_ROWS) {
+            worker.model.reshape(strip.len(), len);
+            let block = Block {
+                source: left.as_slice()[strip.start * left.width()..].as_ptr(),
+                rows: &starts[..strip.len()],
+                depth: &components,
+                panel: &worker.transposed,
+                out: worker.model.as_mut_slice(),
+                accumulate: false,
+                gain: -1.0,
+                lookahead: TILE_ROWS,
+                next_block: 0,
+            };
+            // SAFETY: the offsets are those of the entries of the strip's rows of `left`.
+            unsafe { block.multiply(self.isa, Cell::Entry) };
+
+            for row in strip.clone() {
+                let entry = |row: usize, column: isize| {
+                    self.x.as_ptr().wrapping_offset(worker.rows[row] + column)
+                };
+                // SAFETY: the left and right axes partition those of `x`, so each pair of offsets
+                // is that of an entry, and contiguous ones form a slice.
+                let data = unsafe {
+                    if contiguous {
+                        std::slice::from_raw_parts(entry(row, worker.columns[0]), len)
+                    } else {
+                        worker.gathered.clear();
+                        worker
+                            .gathered
+                            .extend(worker.columns.iter().map(|&column| *entry(row, column)));
+                        &worker.gathered
+                    }
+                };
+                sum += self.isa.run(Distance {
+                    data,
+                    negated_model: &worker.model.row(row - strip.start)[..len],
+                    gain: T::round_real(self.gain),
+                    ahead: entry((row + TILE_ROWS).min(rows.len() - 1), worker.columns[0]),
+                });
+            }
+        }
+        sum
+    }
+}
+
+struct Distance<'a, T: Vectorized> {
+    data: &'a [T],
+    negated_model: &'a [T],
+    gain: T::Real,
+    /// The row to prefetch.
+    ahead: *const T,
+}
+
+impl<T: Vectorized> WithSimd for Distance<'_, T> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let lanes = Vector::<T, S>::LEN;
+        let (data, model) = (
+            self.data.chunks_exact(lanes),
+            self.negated_model.chunks_exact(lanes),
+        );
+        let mut tail = 0.0;
+        for (&x, &m) in data.remainder().iter().zip(model.remainder()) {
+            tail += (x.times_real(self.gain).times_real(self.gain) + m).squared_modulus();
+        }
+
+        let gain = Vector::splat(simd, self.gain);
+        let mut sum = Vector::zero(simd);
+        for (step, (x, m)) in data.zip(model).enumerate() {
+            prefetch(self.ahead.wrapping_add(step * lanes));
+            let error = Vector::load(simd, x)
+                .scale(gain)
+                .scale_add(gain, Vector::load(simd, m));
+            sum = error.scale_add(error, sum);
+        }
+        sum.total() + tail
+    }
+}

@@ -1,0 +1,216 @@
+//! Every instruction set of this machine against plain loops.
+
+use ndarray::{Array2, ArrayD, ArrayViewD, Axis, Dimension, IxDyn, Slice};
+use num_complex::{Complex32, Complex64};
+
+use super::isa::Isa;
+use super::lanes::Vectorized;
+use super::residual::squared_residual_on;
+use super::{Contraction, Kernels, Padded, Scratch, Source};
+
+const SHAPES: &[&[usize]] = &[
+    &[1],
+    &[37],
+    &[9, 700],
+    &[1, 5, 1],
+    &[13, 7, 11],
+    &[70, 3, 45],
+    &[3, 1, 4, 6],
+    &[2, 3, 4, 1, 5],
+    &[3, 2, 2, 3, 1, 4],
+];
+const RANKS: &[usize] = &[1, 3, 5, 10, 17, 33, 70];
+
+/// Irregular values in the unit square.
+fn values<T: Vectorized>(shape: &[usize], salt: usize) -> ArrayD<T> {
+    let mut count = salt as f64;
+    ArrayD::from_shape_simple_fn(shape, || {
+        count += 1.0;
+        T::narrow(Complex64::new(
+            (count * count).sin(),
+            (count * count * 0.7).cos(),
+        ))
+    })
+}
+
+fn factors<T: Vectorized>(shape: &[usize], rank: usize) -> Vec<Padded<T>> {
+    let factor = |(mode, &size)| {
+        let matrix = values(&[size, rank], 100 * mode);
+        Padded::from_view(matrix.view().into_dimensionality().unwrap()).unwrap()
+    };
+    shape.iter().enumerate().map(factor).collect()
+}
+
+/// Arrays of one shape in C order, in Fortran order, and with negative and uneven strides.
+fn layouts<T: Vectorized>(shape: &[usize]) -> Vec<ArrayD<T>> {
+    let reversed: Vec<_> = shape.iter().rev().copied().collect();
+    let doubled: Vec<_> = shape.iter().map(|size| 2 * size).collect();
+    let mut strided = values(&doubled, 0);
+    strided.slice_each_axis_inplace(|axis| Slice::new(0, None, [2, -2][axis.axis.index() % 2]));
+    vec![
+        values(shape, 0),
+        values(&reversed, 0).reversed_axes(),
+        strided,
+    ]
+}
+
+fn plain_contraction<T: Vectorized>(
+    x: ArrayViewD<'_, T>,
+    factors: &[Padded<T>],
+    kept: &[usize],
+) -> Array2<Complex64> {
+    let rows = kept.iter().map(|&mode| x.len_of(Axis(mode))).product();
+    let mut out = Array2::zeros((rows, factors[0].columns()));
+    for (index, entry) in x.indexed_iter() {
+        let row = kept
+            .iter()
+            .fold(0, |row, &mode| row * x.shape()[mode] + index[mode]);
+        for (r, sum) in out.row_mut(row).iter_mut().enumerate() {
+            let summed = (0..x.ndim()).filter(|mode| !kept.contains(mode));
+            let weights = summed.map(|mode| factors[mode].row(index[mode])[r].widen().conj());
+            *sum += entry.widen() * weights.product::<Complex64>();
+        }
+    }
+    out
+}
+
+/// Contracts all but the `kept` axes of a source whose axes are these `modes`.
+fn contracted<T: Vectorized + Kernels>(
+    source: Source<'_, T>,
+    modes: &[usize],
+    factors: &[Padded<T>],
+    kept: &[usize],
+    scratch: &mut Scratch<T>,
+) -> Padded<T> {
+    let others = (0..modes.len()).filter(|axis| !kept.contains(axis));
+    let summed: Vec<_> = others.map(|axis| (axis, &factors[modes[axis]])).collect();
+    let rows = kept
+        .iter()
+        .map(|&axis| factors[modes[axis]].rows())
+        .product();
+    let mut out = Padded::zeros(rows, factors[0].columns()).unwrap();
+    out.as_mut_slice().fill(T::of_real(f64::NAN));
+    let job = Contraction {
+        source,
+        kept,
+        summed: &summed,
+        gain: 2.0,
+        accumulate: false,
+    };
+    T::contract(job, &mut out, scratch);
+    out
+}
+
+fn assert_close<T: Vectorized>(found: &Padded<T>, expected: &Array2<Complex64>, case: &str) {
+    let size = expected.iter().fold(1.0, |max: f64, z| max.max(z.norm()));
+    for (found, expected) in found.view().iter().zip(expected) {
+        assert!(
+            (found.widen() - expected).norm() < 100.0 * T::PRECISION * size,
+            "{case}"
+        );
+    }
+    let mut padding = (0..found.rows()).flat_map(|row| &found.row(row)[found.columns()..]);
+    assert!(padding.all(|value| value.is_zero()), "{case}");
+}
+
+fn contractions_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize], rank: usize) {
+    let (factors, all) = (factors::<T>(shape, rank), Vec::from_iter(0..shape.len()));
+    let mut scratch = Scratch::default();
+    for x in layouts::<T>(shape) {
+        for mode in 0..shape.len() {
+            let mut pair = vec![mode, (mode + 1) % shape.len()];
+            pair.dedup();
+            let sizes: Vec<_> = pair.iter().map(|&mode| shape[mode]).collect();
+            let expected = pair
+                .iter()
+                .map(|&mode| plain_contraction(x.view(), &factors, &[mode]));
+            let expected: Vec<_> = expected.collect();
+
+            for isa in Isa::available() {
+                scratch.isa = isa;
+                let case = format!("{isa:?} {} {shape:?} rank {rank} mode {mode}", T::NAME);
+                let direct = contracted(Source::Entries(&x), &all, &factors, &[mode], &mut scratch);
+                assert_close(&direct, &(&expected[0] * 4.0), &case);
+
+                let partial = contracted(Source::Entries(&x), &all, &factors, &pair, &mut scratch);
+                for (axis, expected) in expected.iter().enumerate() {
+                    let source = Source::Rows {
+                        rows: &partial,
+                        shape: &sizes,
+                    };
+                    let reduced = contracted(source, &pair, &factors, &[axis], &mut scratch);
+                    assert_close(&reduced, &(expected * 16.0), &case);
+                }
+            }
+        }
+    }
+}
+
+fn residuals_and_norms_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize], rank: usize) {
+    let factors = factors::<T>(shape, rank);
+    let model = |index: IxDyn| -> Complex64 {
+        let rows = || factors.iter().zip(index.slice());
+        (0..rank)
+            .map(|r| {
+                rows()
+                    .map(|(a, &i)| a.row(i)[r].widen())
+                    .product::<Complex64>()
+            })
+            .sum()
+    };
+    for x in layouts::<T>(shape) {
+        let errors = x
+            .indexed_iter()
+            .map(|(index, x)| x.widen() * 4.0 - model(index));
+        let expected: f64 = errors.map(|error| error.norm_sqr()).sum();
+        for isa in Isa::available() {
+            let found = squared_residual_on(isa, &x, 2.0, &factors);
+            assert!(
+                (found / expected - 1.0).abs() < 200.0 * T::PRECISION,
+                "{isa:?} {shape:?} {rank}"
+            );
+        }
+
+        let squares: f64 = x.iter().map(|x| x.squared_modulus()).sum();
+        assert!((T::dense_norm(&x) / squares.sqrt() - 1.0).abs() < 1e-12);
+    }
+}
+
+macro_rules! for_each_case {
+    ($check:ident, $shapes:expr, $ranks:expr) => {
+        for shape in $shapes {
+            for &rank in $ranks {
+                $check::<f32>(shape, rank);
+                $check::<f64>(shape, rank);
+                $check::<Complex32>(shape, rank);
+                $check::<Complex64>(shape, rank);
+            }
+        }
+    };
+}
+
+#[test]
+fn every_instruction_set_contracts_as_a_plain_loop_does() {
+    for_each_case!(contractions_equal_plain_loops, SHAPES, RANKS);
+}
+
+#[test]
+fn every_instruction_set_measures_residuals_as_a_plain_loop_does() {
+    for_each_case!(residuals_and_norms_equal_plain_loops, SHAPES, RANKS);
+}
+
+#[test]
+fn work_shared_among_threads_equals_a_plain_loop() {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(3)
+        .build()
+        .unwrap();
+    pool.install(|| {
+        for_each_case!(contractions_equal_plain_loops, [&[67, 53, 41]], &[19]);
+        for_each_case!(
+            residuals_and_norms_equal_plain_loops,
+            [&[67, 53, 51]],
+            &[19]
+        );
+    });
+}

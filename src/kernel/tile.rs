@@ -1,0 +1,239 @@
+//! The register-blocked inner loops of a contraction.
+//!
+//! They read the array where it lies, through two tables of offsets, so that every layout and
+//! every grouping of modes takes the same path. Packing, as a general matrix product does, would
+//! cost as much as the product itself at the small ranks that are usual here.
+
+use pulp::{Simd, WithSimd};
+
+use super::isa::{Isa, prefetch};
+use super::lanes::{Vector, Vectorized};
+use super::padded::Padded;
+
+/// The most real rows in a tile.
+pub const TILE_ROWS: usize = 8;
+
+/// What lies at each offset of the source.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cell {
+    /// One scalar, which multiplies a whole row of the panel.
+    Entry,
+    /// A padded row, which multiplies the panel's row column by column.
+    Row,
+}
+
+/// `out[i, :] (+)= gain * sum over k of source[rows[i] + depth[k]] * panel[k, :]`.
+pub struct Block<'a, T> {
+    pub source: *const T,
+    pub rows: &'a [isize],
+    pub depth: &'a [isize],
+    pub panel: &'a Padded<T>,
+    pub out: &'a mut [T],
+    pub accumulate: bool,
+    pub gain: f64,
+    /// How many rows ahead to prefetch.
+    pub lookahead: usize,
+    /// The offset from this block to the next, where prefetching continues after the last row.
+    pub next_block: isize,
+}
+
+impl<T: Vectorized> Block<'_, T> {
+    /// # Safety
+    /// Each `source + rows[i] + depth[k]` must be valid for reading one `cell`.
+    pub unsafe fn multiply(self, isa: Isa, cell: Cell) {
+        assert_eq!(self.depth.len(), self.panel.rows());
+        assert_eq!(self.out.len(), self.rows.len() * self.panel.width());
+
+        let isa = isa.fitting(self.panel.row_bytes());
+        match cell {
+            Cell::Entry => isa.run(Entries(self)),
+            Cell::Row => isa.run(Rows(self)),
+        }
+    }
+
+    /// Adds or writes one vector of results.
+    ///
+    /// # Safety
+    /// A whole vector must lie at `at` in `out`.
+    #[inline(always)]
+    unsafe fn emit<S: Simd>(&mut self, simd: S, at: usize, sum: Vector<T, S>) {
+        let gain = Vector::splat(simd, T::round_real(self.gain));
+        // SAFETY: the caller vouches for `at`.
+        unsafe {
+            let to = self.out.as_mut_ptr().add(at);
+            if self.accumulate {
+                sum.scale_add(gain, Vector::read(simd, to)).write(to);
+            } else {
+                sum.scale(gain).write(to);
+            }
+        }
+    }
+}
+
+/// A checked block of entries. Only [`Block::multiply`] makes one.
+struct Entries<'a, T>(Block<'a, T>);
+
+impl<T: Vectorized> WithSimd for Entries<'_, T> {
+    type Output = ();
+
+    /// Picks the largest tile whose sums and operands all stay in registers.
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        if S::REGISTER_COUNT >= 32 {
+            self.tiles::<S, TILE_ROWS, 3>(simd);
+        } else if self.0.panel.width() == Vector::<T, S>::LEN {
+            self.tiles::<S, TILE_ROWS, 1>(simd);
+        } else {
+            self.tiles::<S, 6, 2>(simd);
+        }
+    }
+}
+
+impl<T: Vectorized> Entries<'_, T> {
+    /// Covers the block with tiles of `M` real rows by at most `WIDEST` vectors.
+    #[inline(always)]
+    fn tiles<S: Simd, const M: usize, const WIDEST: usize>(&mut self, simd: S) {
+        let Block { source, rows, .. } = self.0;
+        let (height, lanes) = (M / T::PARTS, Vector::<T, S>::LEN);
+        let vectors = self.0.panel.width() / lanes;
+
+        for first in (0..rows.len()).step_by(height) {
+            // A short last tile repeats its last row and discards the copies.
+            let offset = |row: usize| rows[row.min(rows.len() - 1)];
+            let mut starts = [source.cast::<T::Real>(); M];
+            for (m, start) in starts.iter_mut().enumerate() {
+                let entry = source.wrapping_offset(offset(first + m / T::PARTS));
+                *start = entry.cast::<T::Real>().wrapping_add(m % T::PARTS);
+            }
+
+            let (later, shift) = match first + self.0.lookahead {
+                row if row < rows.len() => (row, 0),
+                row => (row - rows.len(), self.0.next_block),
+            };
+            let mut ahead = [source; TILE_ROWS];
+            for (m, start) in ahead.iter_mut().enumerate() {
+                *start = source.wrapping_offset(offset(later + m % height) + shift);
+            }
+
+            let mut done = 0;
+            while done < vectors {
+                // Four vectors go as two and two, since a tile of one is bound by its loads.
+                let group = match vectors - done {
+                    4 => WIDEST.min(2),
+                    left => WIDEST.min(left),
+                };
+                let corner = (first, done * lanes);
+                match group {
+                    3 => self.tile::<S, M, 3>(simd, starts, &ahead, corner),
+                    2 => self.tile::<S, M, 2>(simd, starts, &ahead, corner),
+                    _ => self.tile::<S, M, 1>(simd, starts, &ahead, corner),
+                }
+                done += group;
+            }
+        }
+    }
+
+    /// One tile. The real and imaginary parts of a complex row are summed as two real rows, so
+    /// the loop is the same for every scalar and has no shuffles.
+    #[inline(always)]
+    fn tile<S: Simd, const M: usize, const V: usize>(
+        &mut self,
+        simd: S,
+        starts: [*const T::Real; M],
+        ahead: &[*const T; TILE_ROWS],
+        (row, column): (usize, usize),
+    ) {
+        let block = &mut self.0;
+        let (width, lanes) = (block.panel.width(), Vector::<T, S>::LEN);
+        let mut sums = [[Vector::<T, S>::zero(simd); V]; M];
+
+        let mut panel = block.panel.as_slice().as_ptr().wrapping_add(column);
+        for (k, &offset) in block.depth.iter().enumerate() {
+            prefetch(ahead[k % TILE_ROWS].wrapping_offset(offset));
+            let mut weights = [Vector::zero(simd); V];
+            for (v, weight) in weights.iter_mut().enumerate() {
+                // SAFETY: the panel has a row for each `k`, and `tiles` keeps within its width.
+                *weight = unsafe { Vector::read(simd, panel.add(v * lanes)) };
+            }
+            for (start, sums) in starts.iter().zip(&mut sums) {
+                // SAFETY: the caller of `multiply` vouches for every pair of offsets.
+                let entry = unsafe { *start.wrapping_offset(offset * T::PARTS as isize) };
+                let entry = Vector::splat(simd, entry);
+                for (sum, weight) in sums.iter_mut().zip(weights) {
+                    *sum = entry.scale_add(weight, *sum);
+                }
+            }
+            panel = panel.wrapping_add(width);
+        }
+
+        for (m, parts) in sums.chunks_exact(T::PARTS).enumerate() {
+            if row + m < block.rows.len() {
+                for (v, &real) in parts[0].iter().enumerate() {
+                    let sum = match parts {
+                        [_, imaginary] => real.add(imaginary[v].times_i()),
+                        _ => real,
+                    };
+                    // SAFETY: the row was just checked, and `tiles` keeps within the width.
+                    unsafe { block.emit(simd, (row + m) * width + column + v * lanes, sum) };
+                }
+            }
+        }
+    }
+}
+
+/// A checked block of rows. Only [`Block::multiply`] makes one.
+struct Rows<'a, T>(Block<'a, T>);
+
+impl<T: Vectorized> WithSimd for Rows<'_, T> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (width, lanes) = (self.0.panel.width(), Vector::<T, S>::LEN);
+        for row in 0..self.0.rows.len() {
+            let mut column = 0;
+            while column < width {
+                column += match (width - column) / lanes {
+                    8.. => self.strip::<S, 8>(simd, row, column),
+                    4.. => self.strip::<S, 4>(simd, row, column),
+                    3 => self.strip::<S, 3>(simd, row, column),
+                    2 => self.strip::<S, 2>(simd, row, column),
+                    _ => self.strip::<S, 1>(simd, row, column),
+                };
+            }
+        }
+    }
+}
+
+impl<T: Vectorized> Rows<'_, T> {
+    /// Sums `V` vectors of one row, and returns how many columns that is.
+    #[inline(always)]
+    fn strip<S: Simd, const V: usize>(&mut self, simd: S, row: usize, column: usize) -> usize {
+        let block = &mut self.0;
+        let (width, lanes) = (block.panel.width(), Vector::<T, S>::LEN);
+        let start = block
+            .source
+            .wrapping_offset(block.rows[row])
+            .wrapping_add(column);
+        let mut sums = [Vector::<T, S>::zero(simd); V];
+
+        let mut panel = block.panel.as_slice().as_ptr().wrapping_add(column);
+        for &offset in block.depth {
+            for (v, sum) in sums.iter_mut().enumerate() {
+                // SAFETY: the caller of `multiply` vouches for a row at every pair of offsets,
+                // the panel has a row for each depth, and `with_simd` keeps within the width.
+                unsafe {
+                    let cell = Vector::read(simd, start.wrapping_offset(offset).add(v * lanes));
+                    *sum = cell.mul_add(Vector::read(simd, panel.add(v * lanes)), *sum);
+                }
+            }
+            panel = panel.wrapping_add(width);
+        }
+
+        for (v, sum) in sums.into_iter().enumerate() {
+            // SAFETY: `out` has a row for each of `rows`, and `with_simd` keeps within the width.
+            unsafe { block.emit(simd, row * width + column + v * lanes, sum) };
+        }
+        V * lanes
+    }
+}

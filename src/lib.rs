@@ -1,0 +1,59 @@
+//! Fast, dependable tensor decompositions.
+//!
+//! ```
+//! use polyad::{CpdOptions, cpd_als, ndarray::Array3};
+//!
+//! let x = Array3::from_shape_fn((20, 30, 40), |(i, j, k)| (0.1 * (i * j) as f64).cos() * k as f64);
+//! let fit = cpd_als(&x, 20, CpdOptions::default())?;
+//!
+//! assert!(fit.report.relative_error < 1e-6);
+//! assert_eq!(fit.model.factors()[1].dim(), (30, 20));
+//! # Ok::<(), polyad::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | hold data | [`Tensor`], or any ndarray array |
+//! | fit a canonical polyadic decomposition | [`cpd_als`] with [`CpdOptions`] |
+//! | read the result | [`Fit`], [`Cpd`], [`Report`] |
+//! | multiply | [`products`], [`Tensor::mode_product`] |
+//! | make test data | [`synthetic`] |
+//!
+//! # Conventions
+//!
+//! - Entries are `f32`, `f64`, [`Complex32`] or [`Complex64`]. A tensor has from 1 to 64 modes.
+//! - Modes and indices count from 0. Where indices are flattened, the last runs fastest.
+//! - Bad input gives an [`Error`]. Reaching a limit gives a result, with the reason in [`Stop`].
+//! - The library prints nothing and keeps no global state. It works in the caller's rayon pool.
+//! - Random choices come from a seed, which is fixed by default.
+
+#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![deny(unsafe_code)]
+
+mod compiled;
+mod cpd;
+mod element;
+mod error;
+#[cfg(feature = "io")]
+pub mod io;
+#[allow(unsafe_code)]
+mod kernel;
+mod linalg;
+mod model;
+mod random;
+mod scalar;
+mod solve;
+pub mod synthetic;
+mod tensor;
+
+pub use ndarray;
+pub use num_complex::{self, Complex32, Complex64};
+
+pub use cpd::{CpdAls, CpdOptions, Init, cpd_als};
+pub use error::{Error, Result};
+pub use model::{AnyCpd, Cpd, Matching};
+pub use scalar::Scalar;
+pub use solve::{
+    CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop, Warning,
+};
+pub use tensor::{Data, Tensor, products};

@@ -1,0 +1,111 @@
+//! General matrix products.
+
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::traits::ComplexField;
+use faer::{Accum, Conj, MatRef, Par};
+use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2};
+
+use crate::element::Element;
+use crate::kernel::parallel;
+use crate::kernel::view::{to_faer, to_faer_mut};
+
+/// An operand of a product, possibly conjugated.
+#[derive(Clone, Copy)]
+pub struct Matrix<'a, T> {
+    inner: MatRef<'a, T>,
+    conjugate: Conj,
+}
+
+impl<'a, T> Matrix<'a, T> {
+    pub fn of(matrix: &'a ArrayRef2<T>) -> Self {
+        Self {
+            inner: to_faer(matrix.view()),
+            conjugate: Conj::No,
+        }
+    }
+
+    pub fn dim(&self) -> (usize, usize) {
+        self.inner.shape()
+    }
+
+    pub fn transposed(self) -> Self {
+        Self {
+            inner: self.inner.transpose(),
+            ..self
+        }
+    }
+
+    pub fn adjoint(self) -> Self {
+        Self {
+            conjugate: self.conjugate.compose(Conj::Yes),
+            inner: self.inner.transpose(),
+        }
+    }
+}
+
+/// What a product does to its output.
+#[derive(Clone, Copy)]
+pub enum Store {
+    Replace,
+    Add,
+}
+
+#[derive(Clone, Copy)]
+pub enum Threads {
+    /// For calls that are themselves one of several tasks.
+    One,
+    /// As many of the caller's pool as the size repays.
+    Pool,
+}
+
+impl Threads {
+    pub(super) fn for_multiplications(self, count: f64) -> Par {
+        // A vector holds about eight terms, and faer's threads cost more to start than ours.
+        match (self, parallel::threads_for(count / 32.0)) {
+            (Self::Pool, threads @ 2..) => Par::rayon(threads),
+            _ => Par::Seq,
+        }
+    }
+}
+
+/// Stores `left * right` in `out`.
+pub fn matmul<T: Element + ComplexField>(
+    out: ArrayViewMut2<'_, T>,
+    store: Store,
+    left: Matrix<'_, T>,
+    right: Matrix<'_, T>,
+    threads: Threads,
+) {
+    let threads = threads.for_multiplications(out.len() as f64 * left.inner.ncols() as f64);
+    let store = match store {
+        Store::Replace => Accum::Replace,
+        Store::Add => Accum::Add,
+    };
+    faer::linalg::matmul::matmul_with_conj(
+        to_faer_mut(out),
+        store,
+        left.inner,
+        left.conjugate,
+        right.inner,
+        right.conjugate,
+        T::one(),
+        threads,
+    );
+}
+
+/// Adds `a a^H` to the lower triangle of `out`, on one thread.
+pub fn add_lower_gram<T: Element + ComplexField>(out: ArrayViewMut2<'_, T>, a: ArrayView2<'_, T>) {
+    triangular::matmul_with_conj(
+        to_faer_mut(out),
+        BlockStructure::TriangularLower,
+        Accum::Add,
+        to_faer(a),
+        BlockStructure::Rectangular,
+        Conj::No,
+        to_faer(a).transpose(),
+        BlockStructure::Rectangular,
+        Conj::Yes,
+        T::one(),
+        Par::Seq,
+    );
+}

@@ -1,0 +1,163 @@
+//! Taking the arbitrary scale, sign and order out of a CPD.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+
+use super::Cpd;
+use crate::error::{Error, Result};
+use crate::linalg::{Matrix, Store, Threads};
+use crate::scalar::Scalar;
+use crate::tensor::columns;
+
+impl<T: Scalar> Cpd<T> {
+    /// The same tensor in the form that solvers return:
+    ///
+    /// - every column has unit norm;
+    /// - the weights are non-negative, largest first;
+    /// - in every mode but the first, the largest entry of each column is real and positive.
+    ///
+    /// # Errors
+    /// If a weight is then too large for the scalar type.
+    pub fn normalized(&self) -> Result<Self> {
+        let modes: Vec<usize> = (0..self.order()).collect();
+        let weights = self.wide_weights().collect();
+        Ok(Self::normalized_in(&modes, weights, self.factors.clone())?.sorted())
+    }
+
+    /// Normalises the columns and fixes the signs of `modes` only. The first takes up the signs.
+    pub(crate) fn normalized_in(
+        modes: &[usize],
+        mut weights: Vec<f64>,
+        mut factors: Vec<Array2<T>>,
+    ) -> Result<Self> {
+        let Some((&first, others)) = modes.split_first() else {
+            return Self::with_wide_weights(&weights, factors);
+        };
+        for &mode in modes {
+            for (r, norm) in columns::normalize(&mut factors[mode])
+                .into_iter()
+                .enumerate()
+            {
+                weights[r] *= norm;
+                if norm == 0.0 {
+                    factors[mode][[0, r]] = T::one();
+                }
+            }
+        }
+
+        let mut phases: Vec<T> = weights
+            .iter()
+            .map(|weight| T::of_real(weight.signum()))
+            .collect();
+        for &mode in others {
+            let peaks = columns::peaks(&factors[mode]).into_iter();
+            let turns: Vec<T> = peaks
+                .map(|peak| peak.conj().unscaled(peak.modulus()))
+                .collect();
+            columns::multiply(&mut factors[mode], &turns);
+            phases
+                .iter_mut()
+                .zip(turns)
+                .for_each(|(phase, turn)| *phase *= turn.conj());
+        }
+        columns::multiply(&mut factors[first], &phases);
+        weights.iter_mut().for_each(|weight| *weight = weight.abs());
+        Self::with_wide_weights(&weights, factors)
+    }
+
+    /// The same components with the largest weight first. Equal weights keep their order.
+    #[must_use]
+    pub fn sorted(&self) -> Self {
+        let weights: Vec<f64> = self.wide_weights().collect();
+        let mut order: Vec<usize> = (0..self.rank()).collect();
+        order.sort_by(|&r, &s| weights[s].abs().total_cmp(&weights[r].abs()));
+        self.reordered(&order)
+    }
+
+    /// The model made of the listed components, in that order.
+    ///
+    /// # Errors
+    /// If the list is empty or names a component that the model does not have.
+    ///
+    /// ```
+    /// let (_, model) = polyad::synthetic::Planted::new(&[4, 5, 6], 3).generate::<f64>()?;
+    /// assert_eq!(model.select(&[2, 0])?.factors()[1].column(0), model.factors()[1].column(2));
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn select(&self, components: &[usize]) -> Result<Self> {
+        crate::error::check_positive("the number of components", components.len())?;
+        match components.iter().find(|&&r| r >= self.rank()) {
+            Some(r) => Err(Error::invalid(
+                "the component",
+                r,
+                format_args!("below the rank, {}", self.rank()),
+            )),
+            None => Ok(self.reordered(components)),
+        }
+    }
+
+    fn reordered(&self, components: &[usize]) -> Self {
+        Self {
+            weights: components.iter().map(|&r| self.weights[r]).collect(),
+            factors: self
+                .factors
+                .iter()
+                .map(|factor| columns::select(factor, components))
+                .collect(),
+        }
+    }
+
+    pub(crate) fn to_unit(&self) -> UnitCpd<T> {
+        let (mut weights, mut factors) = (
+            self.wide_weights().collect::<Vec<_>>(),
+            self.factors.clone(),
+        );
+        for factor in &mut factors {
+            let norms = columns::normalize(factor);
+            weights
+                .iter_mut()
+                .zip(norms)
+                .for_each(|(weight, norm)| *weight *= norm);
+        }
+        UnitCpd { weights, factors }
+    }
+}
+
+/// A CPD whose columns are unit or zero, so that their products cannot overflow.
+pub(crate) struct UnitCpd<T> {
+    /// Of either sign.
+    pub weights: Vec<f64>,
+    pub factors: Vec<Array2<T>>,
+}
+
+impl<T: Scalar> UnitCpd<T> {
+    /// The inner products of the unweighted components of two models of one shape.
+    pub fn congruences(&self, other: &Self) -> Array2<Complex64> {
+        let dim = (self.weights.len(), other.weights.len());
+        let (mut product, mut cosines) = (Array2::ones(dim), Array2::<T>::zeros(dim));
+        for (a, b) in self.factors.iter().zip(&other.factors) {
+            let (a, b) = (Matrix::of(a).adjoint(), Matrix::of(b));
+            T::matmul(cosines.view_mut(), Store::Replace, a, b, Threads::Pool);
+            product.zip_mut_with(&cosines, |product, cosine| *product *= cosine.widen());
+        }
+        product
+    }
+
+    /// The largest weight of each model, and their inner product once divided by those.
+    pub fn inner(&self, other: &Self) -> ([f64; 2], Complex64) {
+        let largest = |model: &Self| {
+            model
+                .weights
+                .iter()
+                .fold(f64::MIN_POSITIVE, |max, w| w.abs().max(max))
+        };
+        let sizes = [largest(self), largest(other)];
+        let term = |((r, s), congruence): ((usize, usize), &Complex64)| {
+            congruence * (self.weights[r] / sizes[0]) * (other.weights[s] / sizes[1])
+        };
+        (
+            sizes,
+            self.congruences(other).indexed_iter().map(term).sum(),
+        )
+    }
+}

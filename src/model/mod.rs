@@ -1,0 +1,8 @@
+//! Models: values with their own algebra, independent of any solver.
+
+mod canonical;
+mod cpd;
+mod matching;
+
+pub use cpd::{AnyCpd, Cpd};
+pub use matching::Matching;

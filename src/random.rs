@@ -1,0 +1,59 @@
+//! Seeded random numbers. A seed gives the same values on every platform and in every release.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernel::memory;
+
+/// What the numbers are for. Each purpose has its own stream, so that a solver seeded like the
+/// generator of its test data does not start at the answer.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Entries,
+    Factors,
+    Noise,
+    /// The start of one attempt of a solver.
+    Start(usize),
+}
+
+pub struct Random(ChaCha8Rng);
+
+impl Random {
+    pub fn new(seed: u64, purpose: Purpose) -> Self {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream(match purpose {
+            Purpose::Entries => 0,
+            Purpose::Factors => 1,
+            Purpose::Noise => 2,
+            Purpose::Start(attempt) => (1 << 32) + attempt as u64,
+        });
+        Self(generator)
+    }
+
+    /// A Gaussian of mean 0 and variance 1, circular if complex.
+    pub fn gaussian<T: Element>(&mut self) -> T {
+        let real: f64 = self.0.sample(StandardNormal);
+        if !T::IS_COMPLEX {
+            return T::of_real(real);
+        }
+        let imaginary: f64 = self.0.sample(StandardNormal);
+        T::narrow(Complex64::new(real, imaginary) * std::f64::consts::FRAC_1_SQRT_2)
+    }
+
+    pub fn fill<'a, T: Element>(&mut self, values: impl IntoIterator<Item = &'a mut T>) {
+        values
+            .into_iter()
+            .for_each(|value| *value = self.gaussian());
+    }
+
+    pub fn matrix<T: Element>(&mut self, rows: usize, columns: usize) -> Result<Array2<T>> {
+        let mut matrix = memory::zero_matrix(rows, columns)?;
+        self.fill(&mut matrix);
+        Ok(matrix)
+    }
+}

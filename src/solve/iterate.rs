@@ -1,0 +1,79 @@
+//! The one iteration loop. It owns stopping, timing and observers; a solver supplies the step.
+
+use std::time::Instant;
+
+use super::{CancelToken, Control, Progress, Report, Stop};
+use crate::error::Result;
+
+/// One small change may be the turning point of an extrapolation, so convergence takes two.
+const SETTLED_ITERATIONS: usize = 2;
+
+/// How good the current iterate is. Both values are relative to the norm of the data.
+#[derive(Clone, Copy)]
+pub struct Standing {
+    pub error: f64,
+    pub loss: f64,
+}
+
+pub trait Iteration {
+    fn step(&mut self) -> Result<Standing>;
+
+    /// The standing of the current iterate, as accurate as a report needs.
+    fn assess(&mut self) -> Result<Standing>;
+
+    /// A loss at or below this cannot be improved.
+    fn floor(&self) -> f64;
+}
+
+/// Steps until there is a reason to stop. The solver's call began at `began`.
+pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) -> Result<Report> {
+    let elapsed = || control.restart.elapsed + began.elapsed();
+    let mut history: Vec<f64> = Vec::new();
+    let mut settled = 0;
+
+    let stop = loop {
+        if control
+            .cancel
+            .as_ref()
+            .is_some_and(CancelToken::is_cancelled)
+        {
+            break Stop::Cancelled;
+        }
+        if control.time_limit.is_some_and(|limit| elapsed() >= limit) {
+            break Stop::TimeLimit;
+        }
+        if history.len() == control.max_iters {
+            break Stop::IterationLimit;
+        }
+
+        let Standing { error, loss } = method.step()?;
+        let slowed = history
+            .last()
+            .is_some_and(|last| last - loss <= control.tolerance * last);
+        settled = if slowed { settled + 1 } else { 0 };
+        history.push(loss);
+
+        let progress = Progress {
+            start: control.restart.number,
+            iterations: history.len(),
+            relative_error: error,
+            relative_loss: loss,
+            elapsed: elapsed(),
+        };
+        if control.notify(&progress).is_break() {
+            break Stop::Cancelled;
+        }
+        if control.tolerance > 0.0 && (settled == SETTLED_ITERATIONS || loss <= method.floor()) {
+            break Stop::Converged;
+        }
+    };
+
+    let Standing { error, loss } = method.assess()?;
+    Ok(Report {
+        relative_loss: loss,
+        iterations: history.len(),
+        history,
+        elapsed: began.elapsed(),
+        ..Report::new(error, stop)
+    })
+}

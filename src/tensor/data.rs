@@ -1,0 +1,118 @@
+//! The operations that solvers ask of data.
+
+use ndarray::{Array2, ArrayRef2};
+
+use super::Factors;
+use crate::element::{gain_for, overflow};
+use crate::error::{Result, check_modes};
+use crate::kernel::Padded;
+use crate::scalar::Scalar;
+
+/// Data that can be decomposed: a [`Tensor`](crate::Tensor), or any ndarray array in any layout.
+///
+/// Solvers borrow the data and read it where it lies. The trait is sealed.
+///
+/// ```
+/// use polyad::ndarray::{Array3, s};
+/// use polyad::{CpdOptions, cpd_als};
+///
+/// let array = Array3::from_shape_fn((8, 6, 4), |(i, j, k)| (i * j * k) as f64);
+/// let every_other = array.slice(s![..;2, .., ..;-1]);
+/// assert!(cpd_als(&every_other, 1, CpdOptions::default())?.report.relative_error < 1e-12);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub trait Data {
+    /// The type of the entries.
+    type Elem: Scalar;
+
+    /// Its result cannot be named outside the crate, which seals the trait.
+    #[doc(hidden)]
+    fn operand(&self) -> Box<dyn Operand<Self::Elem> + '_>;
+}
+
+impl<X: Data + ?Sized> Data for &X {
+    type Elem = X::Elem;
+
+    fn operand(&self) -> Box<dyn Operand<X::Elem> + '_> {
+        (**self).operand()
+    }
+}
+
+/// One kind of data. Methods that take a `gain` act on the data times `gain^2`.
+pub trait Operand<T> {
+    fn shape(&self) -> &[usize];
+
+    /// The Frobenius norm, or an error naming an entry that is not finite.
+    fn norm(&self) -> Result<f64>;
+
+    /// Prepares for many MTTKRPs.
+    fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>>;
+
+    /// The squared distance to the model with these factors, accurate even when it is tiny.
+    fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64>;
+
+    fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>>;
+}
+
+/// The MTTKRPs that a solver will ask for. Any others are right too, but may be slower.
+pub struct Schedule {
+    pub rank: usize,
+    /// The modes of one sweep, in order. Each factor changes after its MTTKRP.
+    pub modes: Vec<usize>,
+    /// Whether the factors stay as they are from the end of one sweep to the start of the next.
+    pub continuous: bool,
+}
+
+pub trait Sweep<T> {
+    /// The unfolding of `mode` times the conjugated Khatri-Rao product of the other factors.
+    ///
+    /// Every call must pass the same `factors`, changed or not.
+    fn mttkrp(&mut self, mode: usize, factors: &Factors<T>, out: &mut Padded<T>);
+}
+
+/// The unfolding `X` of one mode, as an operator.
+pub trait Unfolding<T> {
+    fn rows(&self) -> usize;
+
+    /// `X X^H`, of which only the lower triangle is set.
+    fn lower_gram(&self) -> Result<Array2<T>>;
+
+    /// `X X^H basis`.
+    fn gram_times(&self, basis: &ArrayRef2<T>) -> Result<Array2<T>>;
+}
+
+/// The size of valid data. Solvers work on the data times `gain^2`, whose norm is near 1, so that
+/// their thresholds are relative and their squares neither overflow nor underflow.
+#[derive(Clone, Copy)]
+pub struct Scale {
+    pub gain: f64,
+    /// The norm of the scaled data.
+    pub norm: f64,
+}
+
+impl Scale {
+    /// Checks the data's shape and entries, and measures it.
+    pub fn of<T: Scalar>(data: &dyn Operand<T>) -> Result<Self> {
+        check_modes(data.shape())?;
+        let norm = data.norm()?;
+        if norm.is_infinite() {
+            return Err(overflow::<f64>("the norm of the data"));
+        }
+        let gain = gain_for(norm);
+        Ok(Self {
+            gain,
+            norm: norm * gain * gain,
+        })
+    }
+
+    /// The root of a scaled sum of squares over the norm; for zero data, the root alone.
+    pub fn relative(&self, squares: f64) -> f64 {
+        // Not `max`, which would turn NaN into zero.
+        let root = if squares < 0.0 { 0.0 } else { squares.sqrt() };
+        if self.norm > 0.0 {
+            root / self.norm
+        } else {
+            root
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Choosing a dimension tree.
+//!
+//! One pass over the tensor contracts every mode outside a *window* of modes that are updated next.
+//! The result serves the whole window, which is halved recursively. A window may run on into the
+//! next sweep, so that order `N` needs as few as `N / (N - 1)` passes a sweep. Long windows have
+//! large intermediates, though, so their lengths are chosen by a model of the cost.
+
+use crate::element::Element;
+use crate::kernel::Padded;
+use crate::tensor::Schedule;
+
+/// Intermediates take at most this share of the tensor's memory, or else [`FREE_BYTES`].
+const MEMORY_SHARE: f64 = 0.4;
+const FREE_BYTES: f64 = 24e6;
+
+// Costs are in units of one fused multiply-add on a cache line.
+/// Reading one byte of the tensor.
+const STREAM_COST: f64 = 0.16;
+/// Reading or writing one cache line of an intermediate.
+const LINE_COST: f64 = 10.0;
+/// Building one cache line of a Khatri-Rao product.
+const PANEL_COST: f64 = 3.0;
+/// Setting up one contraction.
+const CALL_COST: f64 = 2000.0;
+/// The rows that a pass computes at once, whether or not there are so many.
+const TILE_ROWS: f64 = 8.0;
+
+/// The steps that a continuous schedule looks ahead, and the discount that makes its end not matter.
+const HORIZON: usize = 150;
+const DISCOUNT: f64 = 0.97;
+
+pub struct Plan {
+    shape: Vec<usize>,
+    /// The window that begins at each mode.
+    windows: Vec<Vec<usize>>,
+}
+
+impl Plan {
+    pub fn new<T: Element>(shape: &[usize], schedule: &Schedule) -> Self {
+        let mut plan = Self {
+            shape: shape.to_vec(),
+            windows: (0..shape.len()).map(|mode| vec![mode]).collect(),
+        };
+        let count = schedule.modes.len();
+        let longest = count.min(shape.len() - 1).max(1);
+        let twice = schedule.modes.repeat(2);
+        let model = Costs::new::<T>(&plan, schedule.rank);
+        let costs: Vec<Vec<f64>> = (0..count)
+            .map(|first| {
+                (1..=longest)
+                    .map(|len| model.window(&twice[first..first + len], count))
+                    .collect()
+            })
+            .collect();
+
+        // The least cost from each step to the horizon, found backwards.
+        let (steps, discount) = match schedule.continuous {
+            true => (HORIZON + count, DISCOUNT),
+            false => (count, 1.0),
+        };
+        let (mut remaining, mut lengths) = (vec![0.0; steps + 1], vec![1; steps]);
+        for step in (0..steps).rev() {
+            remaining[step] = f64::INFINITY;
+            let mut weight = 1.0;
+            for (cost, len) in costs[step % count].iter().zip(1..=steps - step) {
+                weight *= discount;
+                let total = cost + weight * remaining[step + len];
+                if total < remaining[step] {
+                    (remaining[step], lengths[step]) = (total, len);
+                }
+            }
+        }
+
+        for (first, &mode) in schedule.modes.iter().enumerate() {
+            plan.windows[mode] = twice[first..first + lengths[first]].to_vec();
+        }
+        plan
+    }
+
+    /// The modes to keep when a pass over the tensor is needed for `mode`.
+    pub fn window(&self, mode: usize) -> &[usize] {
+        &self.windows[mode]
+    }
+
+    /// The split of a window whose halves are smallest.
+    pub fn halves<'w>(&self, window: &'w [usize]) -> [&'w [usize]; 2] {
+        let size = |at: &usize| self.rows(&window[..*at]) + self.rows(&window[*at..]);
+        window
+            .split_at((1..window.len()).min_by_key(size).unwrap_or(0))
+            .into()
+    }
+
+    /// The most rows of an intermediate at each depth of the tree.
+    pub fn capacities(&self) -> Vec<usize> {
+        let mut capacities = Vec::new();
+        self.windows
+            .iter()
+            .for_each(|window| self.reserve(window, 0, &mut capacities));
+        capacities
+    }
+
+    fn reserve(&self, window: &[usize], depth: usize, capacities: &mut Vec<usize>) {
+        if window.len() > 1 {
+            capacities.resize(capacities.len().max(depth + 1), 0);
+            capacities[depth] = capacities[depth].max(self.rows(window));
+            for half in self.halves(window) {
+                self.reserve(half, depth + 1, capacities);
+            }
+        }
+    }
+
+    fn rows(&self, window: &[usize]) -> usize {
+        window.iter().map(|&mode| self.shape[mode]).product()
+    }
+}
+
+struct Costs<'a> {
+    plan: &'a Plan,
+    entries: f64,
+    scalar_bytes: f64,
+    row_bytes: f64,
+    real_parts: f64,
+}
+
+impl<'a> Costs<'a> {
+    fn new<T: Element>(plan: &'a Plan, rank: usize) -> Self {
+        Self {
+            plan,
+            entries: plan.shape.iter().product::<usize>() as f64,
+            scalar_bytes: size_of::<T>() as f64,
+            row_bytes: Padded::<T>::bytes_for(1.0, rank),
+            real_parts: if T::IS_COMPLEX { 2.0 } else { 1.0 },
+        }
+    }
+
+    /// The cost of all the MTTKRPs of a window, in a sweep of `sweep_len` modes.
+    fn window(&self, window: &[usize], sweep_len: usize) -> f64 {
+        let mut capacities = Vec::new();
+        self.plan.reserve(window, 0, &mut capacities);
+        let bytes = capacities.iter().sum::<usize>() as f64 * self.row_bytes;
+        if bytes > FREE_BYTES.max(MEMORY_SHARE * self.entries * self.scalar_bytes) {
+            return f64::INFINITY;
+        }
+
+        // A window of every mode that changes is computed once for the whole run.
+        let lasting = window.len() == sweep_len && sweep_len > 1;
+        self.branches(window) + if lasting { 0.0 } else { self.pass(window) }
+    }
+
+    fn pass(&self, window: &[usize]) -> f64 {
+        let (rows, lines) = (self.plan.rows(window) as f64, self.row_bytes / 64.0);
+        let depth = self.entries / rows;
+        let tile = TILE_ROWS / self.real_parts;
+        let arithmetic = (rows / tile).ceil() * TILE_ROWS * depth * lines;
+        let streaming = self.entries * self.scalar_bytes * STREAM_COST;
+        CALL_COST + arithmetic.max(streaming) + lines * (depth * PANEL_COST + rows * LINE_COST)
+    }
+
+    fn branches(&self, window: &[usize]) -> f64 {
+        if window.len() == 1 {
+            return 0.0;
+        }
+        let lines = |modes: &[usize]| self.plan.rows(modes) as f64 * self.row_bytes / 64.0;
+        let branch = |half: &[usize]| {
+            CALL_COST + LINE_COST * (lines(window) + lines(half)) + self.branches(half)
+        };
+        self.plan.halves(window).map(branch).iter().sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The passes over the tensor in twelve sweeps, and the bytes of intermediates.
+    fn passes_and_bytes(shape: &[usize], rank: usize, continuous: bool) -> (usize, f64) {
+        let modes = (0..shape.len()).collect();
+        let plan = Plan::new::<f64>(
+            shape,
+            &Schedule {
+                rank,
+                modes,
+                continuous,
+            },
+        );
+        let (mut step, mut passes) = (0, 0);
+        while step < 12 * shape.len() {
+            step += plan.window(step % shape.len()).len();
+            passes += 1;
+        }
+        let rows: usize = plan.capacities().iter().sum();
+        (passes, Padded::<f64>::bytes_for(rows as f64, rank))
+    }
+
+    #[test]
+    fn a_cube_takes_two_passes_a_sweep_or_three_in_two_continuous_sweeps() {
+        assert_eq!(passes_and_bytes(&[300, 300, 300], 16, false).0, 24);
+        assert_eq!(passes_and_bytes(&[300, 300, 300], 16, true).0, 18);
+    }
+
+    #[test]
+    fn intermediates_take_under_half_the_memory_of_a_large_tensor() {
+        let cases: [(&[usize], usize); 5] = [
+            (&[200, 200, 200], 64),
+            (&[60, 60, 60, 60], 16),
+            (&[2000, 100, 30], 10),
+            (&[3000, 3000, 2], 5),
+            (&[300, 300, 300], 500),
+        ];
+        for (shape, rank) in cases {
+            let tensor = 8.0 * shape.iter().product::<usize>() as f64;
+            assert!(
+                passes_and_bytes(shape, rank, true).1 < tensor / 2.0,
+                "{shape:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The factor matrices of a CPD in the making.
+
+use ndarray::ArrayRef2;
+
+use crate::element::Element;
+use crate::error::Result;
+use crate::kernel::Padded;
+
+/// One matrix for each mode, in the kernels' layout, with a count of the changes to each.
+///
+/// Whatever caches a product of some factors keeps their versions with it, so no solver has to
+/// say what a change makes stale.
+pub struct Factors<T> {
+    matrices: Vec<Padded<T>>,
+    versions: Vec<u64>,
+}
+
+impl<T: Element> Factors<T> {
+    pub fn new(matrices: Vec<Padded<T>>) -> Self {
+        Self {
+            versions: vec![0; matrices.len()],
+            matrices,
+        }
+    }
+
+    pub fn copied_from<'a>(matrices: impl IntoIterator<Item = &'a ArrayRef2<T>>) -> Result<Self> {
+        let padded = matrices
+            .into_iter()
+            .map(|matrix| Padded::from_view(matrix.view()));
+        Ok(Self::new(padded.collect::<Result<_>>()?))
+    }
+
+    pub fn order(&self) -> usize {
+        self.matrices.len()
+    }
+
+    pub fn rank(&self) -> usize {
+        self.matrices[0].columns()
+    }
+
+    pub fn all(&self) -> &[Padded<T>] {
+        &self.matrices
+    }
+
+    pub fn get(&self, mode: usize) -> &Padded<T> {
+        &self.matrices[mode]
+    }
+
+    pub fn edit(&mut self, mode: usize) -> &mut Padded<T> {
+        self.versions[mode] += 1;
+        &mut self.matrices[mode]
+    }
+
+    pub fn version(&self, mode: usize) -> u64 {
+        self.versions[mode]
+    }
+
+    pub fn into_matrices(self) -> Vec<Padded<T>> {
+        self.matrices
+    }
+}
