@@ -38,13 +38,14 @@ impl<T: Scalar> Cpd<T> {
         file::write(path.as_ref(), |out| {
             let mut archive = npz::Writer::new(out);
             archive.integer(VERSION_KEY, FORMAT_VERSION)?;
+            for (mode, factor) in self.factors().iter().enumerate() {
+                archive.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
+            }
+            // Last, so that an archive whose list of entries is cut short does not load.
             let weights = Array1::from_iter(self.wide_weights()).into_dyn();
             match size_of::<T::Real>() {
                 4 => archive.array("weights", &weights.mapv(|weight| weight as f32))?,
                 _ => archive.array("weights", &weights)?,
-            }
-            for (mode, factor) in self.factors().iter().enumerate() {
-                archive.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
             }
             archive.finish()
         })
@@ -53,7 +54,7 @@ impl<T: Scalar> Cpd<T> {
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
     ///
     /// A file from `numpy.savez` with `weights` and the factors will do as well. If its weights
-    /// are complex, their phases move to the first factor. Other arrays are ignored.
+    /// are complex, their phases move to the first factor. Its other arrays are ignored.
     ///
     /// # Errors
     /// If the file cannot be read, is of a newer format, does not hold a valid CPD, or has values
@@ -64,6 +65,7 @@ impl<T: Scalar> Cpd<T> {
             check_version(&mut archive)?;
             let weights: Array1<Complex64> = array(&mut archive, "weights")?;
             let factors = numbered(&mut archive, "factor_")?;
+            check_all_read(&archive)?;
             assemble(&weights, factors).map_err(|error| match error {
                 Error::NotReal { .. } | Error::Overflow { .. } => Fault::Other(error),
                 _ => Fault::Invalid(error.to_string()),
@@ -103,6 +105,16 @@ fn check_version(archive: &mut npz::Reader<impl Read + Seek>) -> Outcome<()> {
             "the model has format version {version}, and this release of polyad reads version {FORMAT_VERSION}"
         ),
         _ => refuse!("{VERSION_KEY} must be one number"),
+    }
+}
+
+/// Names in an archive have no checksum, so a stray one may be a damaged part of the model.
+fn check_all_read(archive: &npz::Reader<impl Read + Seek>) -> Outcome<()> {
+    match archive.first_unread() {
+        Some(name) if archive.has(VERSION_KEY) => {
+            refuse!("the array {name:?} is no part of this kind of model")
+        }
+        _ => Ok(()),
     }
 }
 

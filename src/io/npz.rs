@@ -22,26 +22,28 @@ impl From<ZipError> for Fault {
 
 pub struct Reader<R> {
     archive: ZipArchive<R>,
-    /// Each array's name and its place in the archive.
-    arrays: Vec<(String, usize)>,
+    /// The name of each entry, without `.npy`, and whether it has been read.
+    entries: Vec<(String, bool)>,
 }
 
 impl<R: Read + Seek> Reader<R> {
     pub fn new(input: R) -> Outcome<Self> {
         let archive = ZipArchive::new(input)?;
-        let mut arrays = Vec::new();
-        for (place, name) in archive.file_names().enumerate() {
-            arrays.extend(
-                name?
-                    .strip_suffix(".npy")
-                    .map(|name| (name.to_owned(), place)),
-            );
+        let mut entries = Vec::new();
+        for name in archive.file_names() {
+            let name = name?;
+            entries.push((name.strip_suffix(".npy").unwrap_or(&name).to_owned(), false));
         }
-        Ok(Self { archive, arrays })
+        Ok(Self { archive, entries })
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.arrays.iter().map(|(name, _)| name.as_str())
+        self.entries.iter().map(|(name, _)| name.as_str())
+    }
+
+    pub fn first_unread(&self) -> Option<&str> {
+        let unread = self.entries.iter().find(|(_, read)| !read);
+        unread.map(|(name, _)| name.as_str())
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -49,12 +51,13 @@ impl<R: Read + Seek> Reader<R> {
     }
 
     pub fn array<T: Scalar>(&mut self, name: &str) -> Outcome<ArrayD<T>> {
-        let Some(&(_, place)) = self.arrays.iter().find(|(other, _)| other == name) else {
+        let Some(place) = self.names().position(|other| other == name) else {
             refuse!(
                 "there is no array named {name:?}, only {:?}",
                 self.names().take(20).collect::<Vec<_>>()
             );
         };
+        self.entries[place].1 = true;
         let mut entry = self.archive.by_index(place)?;
         let len = entry.size();
         let array =

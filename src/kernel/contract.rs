@@ -14,12 +14,15 @@ use super::tile::{Block, Cell, TILE_ROWS};
 use crate::element::Element;
 
 /// The results of one task, which are revisited for each block of depth, stay in the L2 cache.
-const OUTPUT_BYTES: usize = 128 << 10;
+const OUTPUT_BYTES: usize = 96 << 10;
 /// The panel is read for each tile, and stays in the L2 cache beside them.
 const PANEL_BYTES: usize = 128 << 10;
 /// The depth of a block when each step in depth is a separate stream through memory.
-const STRIDED_DEPTH: usize = 32;
-/// The same for rows of a partial result, which rely on the hardware's prefetcher.
+const MIN_STREAMS: usize = 16;
+const MAX_STREAMS: usize = 128;
+/// How far prefetching runs ahead, in cache lines over all those streams.
+const LINES_IN_FLIGHT: usize = 128;
+/// The depth of such a block of the rows of a partial result, which rely on the hardware's prefetcher.
 const STRIDED_ROW_DEPTH: usize = 8;
 /// The least depth that repays a private copy of the output.
 const MIN_PART_DEPTH: usize = 128;
@@ -198,8 +201,18 @@ impl<'a, T: Vectorized> Plan<'a, T> {
         };
         let strided = axes::finest_stride(&self.kept) < axes::finest_stride(&self.summed);
         let (block_depth, lookahead) = match (strided, cell) {
-            (false, _) => ((PANEL_BYTES / self.row_bytes()).clamp(64, 512), TILE_ROWS),
-            (true, Cell::Entry) => (STRIDED_DEPTH, 4 * CACHE_LINE / size_of::<T>()),
+            (false, _) => (
+                (PANEL_BYTES / self.row_bytes()).clamp(64, 512),
+                2 * TILE_ROWS,
+            ),
+            (true, Cell::Entry) => {
+                // Wide rows have arithmetic to hide more streams behind, and more results to revisit.
+                let streams = (self.row_bytes() * T::PARTS / 2).clamp(MIN_STREAMS, MAX_STREAMS);
+                (
+                    streams,
+                    (LINES_IN_FLIGHT / streams).max(2) * CACHE_LINE / size_of::<T>(),
+                )
+            }
             (true, Cell::Row) => (STRIDED_ROW_DEPTH, 0),
         };
         let product = KhatriRao {

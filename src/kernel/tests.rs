@@ -1,6 +1,6 @@
 //! Every instruction set of this machine against plain loops.
 
-use ndarray::{Array2, ArrayD, ArrayViewD, Axis, Dimension, IxDyn, Slice};
+use ndarray::{Array2, ArrayD, IxDyn, Slice};
 use num_complex::{Complex32, Complex64};
 
 use super::isa::Isa;
@@ -54,24 +54,42 @@ fn layouts<T: Vectorized>(shape: &[usize]) -> Vec<ArrayD<T>> {
     ]
 }
 
-fn plain_contraction<T: Vectorized>(
-    x: ArrayViewD<'_, T>,
+/// The product of the rows that `index` picks from the factors, leaving out one mode or none.
+fn row_product<T: Vectorized>(
     factors: &[Padded<T>],
-    kept: &[usize],
+    index: &IxDyn,
+    without: Option<usize>,
+) -> Vec<Complex64> {
+    let mut product = vec![Complex64::ONE; factors[0].columns()];
+    for (mode, factor) in factors
+        .iter()
+        .enumerate()
+        .filter(|(mode, _)| Some(*mode) != without)
+    {
+        product
+            .iter_mut()
+            .zip(factor.row(index[mode]))
+            .for_each(|(p, a)| *p *= a.widen());
+    }
+    product
+}
+
+fn plain_contraction<T: Vectorized>(
+    x: &ArrayD<T>,
+    factors: &[Padded<T>],
+    mode: usize,
 ) -> Array2<Complex64> {
-    let rows = kept.iter().map(|&mode| x.len_of(Axis(mode))).product();
-    let mut out = Array2::zeros((rows, factors[0].columns()));
+    let mut out = vec![vec![Complex64::ZERO; factors[0].columns()]; x.shape()[mode]];
     for (index, entry) in x.indexed_iter() {
-        let row = kept
-            .iter()
-            .fold(0, |row, &mode| row * x.shape()[mode] + index[mode]);
-        for (r, sum) in out.row_mut(row).iter_mut().enumerate() {
-            let summed = (0..x.ndim()).filter(|mode| !kept.contains(mode));
-            let weights = summed.map(|mode| factors[mode].row(index[mode])[r].widen().conj());
-            *sum += entry.widen() * weights.product::<Complex64>();
+        for (sum, weight) in
+            out[index[mode]]
+                .iter_mut()
+                .zip(row_product(factors, &index, Some(mode)))
+        {
+            *sum += entry.widen() * weight.conj();
         }
     }
-    out
+    Array2::from_shape_vec((out.len(), out[0].len()), out.concat()).unwrap()
 }
 
 /// Contracts all but the `kept` axes of a source whose axes are these `modes`.
@@ -117,23 +135,24 @@ fn contractions_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize], rank
     let (factors, all) = (factors::<T>(shape, rank), Vec::from_iter(0..shape.len()));
     let mut scratch = Scratch::default();
     for x in layouts::<T>(shape) {
+        let plain: Vec<_> = all
+            .iter()
+            .map(|&mode| plain_contraction(&x, &factors, mode))
+            .collect();
         for mode in 0..shape.len() {
             let mut pair = vec![mode, (mode + 1) % shape.len()];
             pair.dedup();
             let sizes: Vec<_> = pair.iter().map(|&mode| shape[mode]).collect();
-            let expected = pair
-                .iter()
-                .map(|&mode| plain_contraction(x.view(), &factors, &[mode]));
-            let expected: Vec<_> = expected.collect();
+            let expected: Vec<_> = pair.iter().map(|&mode| &plain[mode]).collect();
 
             for isa in Isa::available() {
                 scratch.isa = isa;
                 let case = format!("{isa:?} {} {shape:?} rank {rank} mode {mode}", T::NAME);
                 let direct = contracted(Source::Entries(&x), &all, &factors, &[mode], &mut scratch);
-                assert_close(&direct, &(&expected[0] * 4.0), &case);
+                assert_close(&direct, &(expected[0] * 4.0), &case);
 
                 let partial = contracted(Source::Entries(&x), &all, &factors, &pair, &mut scratch);
-                for (axis, expected) in expected.iter().enumerate() {
+                for (axis, &expected) in expected.iter().enumerate() {
                     let source = Source::Rows {
                         rows: &partial,
                         shape: &sizes,
@@ -148,15 +167,10 @@ fn contractions_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize], rank
 
 fn residuals_and_norms_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize], rank: usize) {
     let factors = factors::<T>(shape, rank);
-    let model = |index: IxDyn| -> Complex64 {
-        let rows = || factors.iter().zip(index.slice());
-        (0..rank)
-            .map(|r| {
-                rows()
-                    .map(|(a, &i)| a.row(i)[r].widen())
-                    .product::<Complex64>()
-            })
-            .sum()
+    let model = |index| {
+        row_product(&factors, &index, None)
+            .iter()
+            .sum::<Complex64>()
     };
     for x in layouts::<T>(shape) {
         let errors = x
@@ -206,11 +220,11 @@ fn work_shared_among_threads_equals_a_plain_loop() {
         .build()
         .unwrap();
     pool.install(|| {
-        for_each_case!(contractions_equal_plain_loops, [&[67, 53, 41]], &[19]);
+        for_each_case!(contractions_equal_plain_loops, [&[47, 53, 41]], &[33]);
         for_each_case!(
             residuals_and_norms_equal_plain_loops,
-            [&[67, 53, 51]],
-            &[19]
+            [&[67, 53, 31]],
+            &[33]
         );
     });
 }

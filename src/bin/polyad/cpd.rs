@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use polyad::io::{AnyTensor, read_npy_any};
 use polyad::{Cpd, CpdOptions, Init, Result, Scalar, Tensor, cpd_als};
@@ -31,8 +32,8 @@ pub struct Arguments {
     method: Method,
 
     /// The start: auto, random, svd, or a model file
-    #[arg(long, value_name = "START", default_value = "auto")]
-    init: PathBuf,
+    #[arg(long, value_name = "START", default_value = "auto", value_parser = PathBufValueParser::new().try_map(start))]
+    init: Start,
 
     /// The most iterations of one start
     #[arg(long, value_name = "N", default_value_t = 1000)]
@@ -59,7 +60,7 @@ pub struct Arguments {
     ridge: f64,
 
     /// Save the model as a NumPy .npz file
-    #[arg(long, value_name = "MODEL.npz")]
+    #[arg(long, value_name = "MODEL.npz", value_parser = PathBufValueParser::new().try_map(destination))]
     output: Option<PathBuf>,
 }
 
@@ -69,6 +70,31 @@ enum Method {
     Auto,
     /// Alternating least squares
     Als,
+}
+
+#[derive(Clone)]
+enum Start {
+    Named(Init),
+    File(PathBuf),
+}
+
+fn start(text: PathBuf) -> Result<Start, &'static str> {
+    match text.to_str() {
+        Some("auto") => Ok(Start::Named(Init::Auto)),
+        Some("random") => Ok(Start::Named(Init::Random)),
+        Some("svd") => Ok(Start::Named(Init::Svd)),
+        _ if text.exists() => Ok(Start::File(text)),
+        _ => Err("expected auto, random, svd, or a model file that exists"),
+    }
+}
+
+/// Checked first, so that a slip in the path does not cost a long fit.
+fn destination(path: PathBuf) -> Result<PathBuf, &'static str> {
+    match path.parent() {
+        _ if path.is_dir() => Err("this is a folder"),
+        Some(folder) if folder != "" && !folder.is_dir() => Err("its folder does not exist"),
+        _ => Ok(path),
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<Output> {
@@ -122,11 +148,9 @@ fn fit<T: Scalar>(x: &Tensor<T>, scalar: &str, arguments: &Arguments) -> Result<
 }
 
 fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
-    let init = match arguments.init.to_str() {
-        Some("auto") => Init::Auto,
-        Some("random") => Init::Random,
-        Some("svd") => Init::Svd,
-        _ => Cpd::<T>::load(&arguments.init)?.into(),
+    let init = match &arguments.init {
+        Start::Named(init) => init.clone(),
+        Start::File(path) => Cpd::<T>::load(path)?.into(),
     };
     let options = CpdOptions::default()
         .init(init)

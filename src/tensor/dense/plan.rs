@@ -55,8 +55,8 @@ impl Plan {
 
         // The least cost from each step to the horizon, found backwards.
         let (steps, discount) = match schedule.continuous {
-            true => (HORIZON + count, DISCOUNT),
-            false => (count, 1.0),
+            true if count > 0 => (HORIZON + count, DISCOUNT),
+            _ => (count, 1.0),
         };
         let (mut remaining, mut lengths) = (vec![0.0; steps + 1], vec![1; steps]);
         for step in (0..steps).rev() {

@@ -1,0 +1,97 @@
+//! The amino acid data, and other real data, against published and independent results.
+
+use polyad::io::read_npy;
+use polyad::ndarray::{ArrayView1, Axis};
+use polyad::{CpdOptions, Init, Scalar, Stop, Tensor, cpd_als};
+
+use crate::als::plain;
+use crate::checks::test_data;
+
+pub const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/amino.npy");
+
+fn amino<T: Scalar>() -> Tensor<T> {
+    read_npy(PATH).unwrap()
+}
+
+/// The run of `cp_als` in the documentation of the Tensor Toolbox for MATLAB.
+#[test]
+fn plain_als_reproduces_the_published_run() {
+    let published = [
+        "0.9334888",
+        "0.9604549",
+        "0.9712518",
+        "0.9741285",
+        "0.9747733",
+        "0.9749128",
+        "0.9749430",
+    ];
+    let history = cpd_als(&amino::<f64>(), 3, plain(70).init(Init::Svd))
+        .unwrap()
+        .report
+        .history;
+    let fits: Vec<String> = history
+        .iter()
+        .skip(9)
+        .step_by(10)
+        .map(|error| format!("{:.7}", 1.0 - error))
+        .collect();
+    assert_eq!(fits, published);
+}
+
+fn default_call_finds_the_compounds<T: Scalar>() {
+    let fit = cpd_als(&amino::<T>(), 3, CpdOptions::default()).unwrap();
+    assert!(
+        (1.0 - fit.report.relative_error - 0.974_951_48).abs() < 1e-7,
+        "{}",
+        fit.report
+    );
+    assert_eq!(
+        (fit.report.stop, &fit.report.warnings[..]),
+        (Stop::Converged, &[][..])
+    );
+
+    let peak = |mode: usize, r: usize| {
+        let column = fit.model.factors()[mode].column(r).mapv(|x| x.re().into());
+        (0..column.len())
+            .max_by(|&i, &j| f64::total_cmp(&column[i], &column[j]))
+            .unwrap()
+    };
+    let peaks: Vec<_> = (0..3)
+        .map(|r| (250 + peak(1, r), 240 + peak(2, r)))
+        .collect();
+    assert_eq!(peaks, [(358, 276), (305, 274), (286, 256)]);
+}
+
+#[test]
+fn the_default_call_finds_the_three_compounds() {
+    for_each_scalar!(default_call_finds_the_compounds);
+}
+
+fn correlation(a: ArrayView1<f64>, b: ArrayView1<f64>) -> f64 {
+    let (a, b) = (&a - a.mean().unwrap(), &b - b.mean().unwrap());
+    a.dot(&b) / (a.dot(&a) * b.dot(&b)).sqrt()
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn the_scores_follow_the_true_concentrations() {
+    let concentrations = read_npy::<f64>(test_data("data/test-only/amino_conc.npy")).unwrap();
+    let model = cpd_als(&amino::<f64>(), 3, CpdOptions::default())
+        .unwrap()
+        .model;
+    for (r, scores) in model.factors()[0].axis_iter(Axis(1)).enumerate() {
+        assert!(correlation(scores, concentrations.fibre(0, &[r]).unwrap()) > 0.998);
+    }
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn covid19_reaches_the_errors_of_other_libraries() {
+    let x = read_npy::<f64>(test_data("data/open/covid19.npy")).unwrap();
+    for (rank, error) in [(2, 0.505_898_3), (3, 0.469_699_8)] {
+        let report = cpd_als(&x, rank, CpdOptions::default().starts(10))
+            .unwrap()
+            .report;
+        assert!(report.relative_error < error + 1e-7, "{report}");
+    }
+}

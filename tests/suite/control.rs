@@ -1,0 +1,150 @@
+//! Stopping, observers and several starts.
+
+use std::ops::ControlFlow;
+use std::sync::mpsc;
+use std::time::Duration;
+
+use polyad::{
+    CancelToken, CpdAls, CpdOptions, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop,
+    Tensor, cpd_als,
+};
+
+use crate::als::plain;
+use crate::checks::assert_refused;
+
+fn data() -> Tensor<f64> {
+    Tensor::random(&[5, 6, 7], 0).unwrap()
+}
+
+/// The fit, and all that an observer saw. The observer also calls `react`.
+fn watched(
+    options: CpdOptions,
+    react: impl Fn(&Progress) -> bool + Send + 'static,
+) -> (Report, Vec<Progress>) {
+    let (sender, seen) = mpsc::channel();
+    let options = options.observer(move |progress| {
+        sender.send(*progress).unwrap();
+        if react(progress) {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    });
+    (
+        cpd_als(&data(), 3, options).unwrap().report,
+        seen.try_iter().collect(),
+    )
+}
+
+#[test]
+fn zero_tolerance_runs_every_iteration_even_on_exact_data() {
+    let ones = Tensor::from_fn(&[3, 4, 5], |_| 1.0).unwrap();
+    let report = cpd_als(&ones, 1, CpdOptions::default().tolerance(0.0).max_iters(40))
+        .unwrap()
+        .report;
+    assert_eq!(
+        (report.iterations, report.history.len(), report.stop),
+        (40, 40, Stop::IterationLimit)
+    );
+}
+
+#[test]
+fn a_looser_tolerance_stops_sooner() {
+    let run = |tolerance| {
+        cpd_als(&data(), 2, CpdOptions::default().tolerance(tolerance))
+            .unwrap()
+            .report
+    };
+    let (loose, tight) = (run(1e-3), run(1e-10));
+    assert!(loose.iterations < tight.iterations && tight.relative_error < loose.relative_error);
+    assert_eq!((loose.stop, tight.stop), (Stop::Converged, Stop::Converged));
+}
+
+#[test]
+fn an_observer_sees_the_history_and_can_end_every_start() {
+    let (report, seen) = watched(plain(50).starts(4), |progress| progress.iterations == 3);
+    assert_eq!((report.iterations, report.stop), (3, Stop::Cancelled));
+    assert_eq!(
+        seen.iter()
+            .map(|progress| progress.relative_loss)
+            .collect::<Vec<_>>(),
+        report.history
+    );
+}
+
+#[test]
+fn a_token_ends_a_later_start_and_the_best_fit_is_kept() {
+    let token = CancelToken::new();
+    let (report, seen) = watched(
+        plain(50).starts(9).cancel_token(token.clone()),
+        move |progress| {
+            if progress.start == 1 {
+                token.cancel();
+            }
+            false
+        },
+    );
+    assert_eq!(
+        (seen.len(), report.iterations, report.stop),
+        (51, 50, Stop::Cancelled)
+    );
+}
+
+#[test]
+fn the_time_limit_covers_all_starts() {
+    let options = plain(2)
+        .starts(usize::MAX)
+        .time_limit(Duration::from_millis(20));
+    let nested = MultiStart::new(CpdAls::new(options.clone().starts(1)), usize::MAX);
+    for method in [cpd_als(&data(), 3, options), nested.decompose(&data(), 3)] {
+        assert_eq!(method.unwrap().report.stop, Stop::TimeLimit);
+    }
+}
+
+#[test]
+fn several_starts_differ_and_the_best_is_kept() {
+    let (report, seen) = watched(plain(1).starts(6), |_| false);
+    let mut losses: Vec<f64> = seen.iter().map(|progress| progress.relative_loss).collect();
+    losses.sort_by(f64::total_cmp);
+    assert!(losses.len() == 6 && losses.is_sorted_by(|a, b| a < b));
+    assert_eq!(report.relative_loss, losses[0]);
+
+    let nested = MultiStart::new(CpdAls::new(plain(1).starts(2)), 3)
+        .decompose(&data(), 3)
+        .unwrap();
+    assert_eq!(nested.report.relative_loss, losses[0]);
+}
+
+/// Guesses a number, and is restarted with the next.
+struct Guess(usize);
+
+impl Decomposer<f64> for Guess {
+    type Rank = ();
+    type Model = usize;
+
+    fn decompose(&self, data: &f64, (): ()) -> polyad::Result<Fit<usize>> {
+        Ok(Fit::new(
+            self.0,
+            Report::new((self.0 as f64 - data).abs(), Stop::Converged),
+        ))
+    }
+
+    fn restart(&self, restart: Restart) -> Option<Self> {
+        Some(Self(restart.number))
+    }
+}
+
+#[test]
+fn multi_start_takes_a_users_own_method() {
+    assert_eq!(
+        MultiStart::new(Guess(0), 10)
+            .decompose(&6.2, ())
+            .unwrap()
+            .model,
+        6
+    );
+    assert_refused(
+        MultiStart::new(Guess(0), 0).decompose(&6.2, ()),
+        &["number of starts"],
+    );
+}

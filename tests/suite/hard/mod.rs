@@ -1,0 +1,140 @@
+//! Inputs that break tensor libraries. Every solver in [`SOLVERS`] meets every case.
+
+mod degenerate;
+mod refusals;
+mod scale;
+mod starts;
+
+use polyad::ndarray::ArrayRefD;
+use polyad::{Cpd, CpdOptions, Fit, Init, Result, Scalar, cpd_als};
+
+use crate::checks::{distance, epsilon, expand, wide};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Solver {
+    Als,
+    PlainAls,
+    ProximalAls,
+}
+
+pub const SOLVERS: [Solver; 3] = [Solver::Als, Solver::PlainAls, Solver::ProximalAls];
+pub const STARTS: [Init; 3] = [Init::Auto, Init::Random, Init::Svd];
+
+impl Solver {
+    pub fn run<T: Scalar>(
+        self,
+        x: &ArrayRefD<T>,
+        rank: usize,
+        options: CpdOptions,
+    ) -> Result<Fit<Cpd<T>>> {
+        match self {
+            Self::Als => cpd_als(x, rank, options),
+            Self::PlainAls => cpd_als(x, rank, options.accelerate(false)),
+            Self::ProximalAls => cpd_als(x, rank, options.proximal(1e-3 * typical_gram(x))),
+        }
+    }
+
+    /// Runs, and checks what must hold for every result.
+    pub fn fit<T: Scalar>(self, x: &ArrayRefD<T>, rank: usize, options: CpdOptions) -> Fit<Cpd<T>> {
+        let case = format!(
+            "{self:?} {} {:?} rank {rank}",
+            std::any::type_name::<T>(),
+            x.shape()
+        );
+        let fit = self
+            .run(x, rank, options)
+            .unwrap_or_else(|error| panic!("{case}: {error}"));
+        let Fit { model, report, .. } = &fit;
+        assert_eq!(
+            (model.shape(), model.rank()),
+            (x.shape().to_vec(), rank),
+            "{case}"
+        );
+        assert!(
+            model.factors().iter().flatten().all(|x| x.is_finite()),
+            "{case}"
+        );
+
+        // Components that cancel magnify the rounding errors.
+        let size: f64 = model
+            .normalized()
+            .unwrap()
+            .weights()
+            .iter()
+            .map(|&w| w.into())
+            .sum();
+        let round_off = 20.0 * epsilon::<T>() * (size / model.norm()).max(1.0);
+        let error = distance(&expand(model), x);
+        let off = (report.relative_error - error).abs();
+        assert!(
+            off <= round_off + 1e-9 * error,
+            "{case}: {report}, but the error is {error:e}"
+        );
+
+        assert_eq!(report.history.len(), report.iterations, "{case}");
+        let slack = |loss: f64| round_off + epsilon::<T>().sqrt() * loss;
+        let rise = report
+            .history
+            .windows(2)
+            .find(|pair| pair[1] > pair[0] + slack(pair[0]));
+        assert_eq!(rise, None, "{case}: the loss rose");
+        fit
+    }
+}
+
+/// The size of a Gram matrix of a balanced model of `x`, to which penalties compare.
+fn typical_gram<T: Scalar>(x: &ArrayRefD<T>) -> f64 {
+    let largest = x
+        .iter()
+        .map(|&x| wide(x).norm())
+        .filter(|x| x.is_finite())
+        .fold(0.0, f64::max);
+    largest
+        .powf(2.0 - 2.0 / x.ndim().max(1) as f64)
+        .min(f64::MAX)
+}
+
+/// Runs a generic case for every solver and scalar.
+macro_rules! hard_case {
+    ($($case:ident),+ $(,)?) => {
+        mod holds {
+            $(#[test]
+            fn $case() {
+                use super::$case;
+                for solver in $crate::hard::SOLVERS {
+                    for_each_scalar!($case, solver);
+                }
+            })+
+        }
+    };
+}
+
+use hard_case;
+
+#[track_caller]
+pub fn assert_normalized<T: Scalar>(model: &Cpd<T>) {
+    let weights: Vec<f64> = model
+        .weights()
+        .iter()
+        .map(|&weight| weight.into())
+        .collect();
+    assert!(
+        weights.is_sorted_by(|a, b| a >= b) && weights[weights.len() - 1] >= 0.0,
+        "{weights:?}"
+    );
+    for (mode, factor) in model.factors().iter().enumerate() {
+        for column in factor.columns() {
+            let column: Vec<_> = column.iter().map(|&x| wide(x)).collect();
+            let squares: f64 = column.iter().map(|z| z.norm_sqr()).sum();
+            assert!((squares - 1.0).abs() < 20.0 * epsilon::<T>());
+
+            let peak = column.iter().map(|z| z.norm()).fold(0.0, f64::max);
+            assert!(
+                mode == 0
+                    || column
+                        .iter()
+                        .any(|z| (z - peak).norm() < 20.0 * epsilon::<T>())
+            );
+        }
+    }
+}

@@ -1,0 +1,104 @@
+use polyad::ndarray::{ArrayD, Axis, Slice};
+use polyad::synthetic::Planted;
+use polyad::{CpdOptions, Scalar, Stop, Tensor};
+
+use super::{SOLVERS, STARTS, Solver, hard_case};
+use crate::checks::*;
+
+hard_case!(
+    the_size_of_the_data_does_not_matter,
+    the_layout_does_not_matter,
+    exact_data_is_fitted_to_round_off
+);
+
+fn the_size_of_the_data_does_not_matter<T: Scalar>(solver: Solver) {
+    let (x, _) = Planted::new(&[9, 8, 7], 3)
+        .noise(0.05)
+        .generate::<T>()
+        .unwrap();
+    let sizes = if epsilon::<T>() > 1e-10 {
+        [1e-33, 1e-20, 1e37]
+    } else {
+        [1e-300, 1e-160, 1e200]
+    };
+    for init in STARTS {
+        let options = CpdOptions::default().init(init).tolerance(1e-5);
+        let usual = solver.fit(&x.view(), 3, options.clone()).report;
+        for size in sizes {
+            let report = solver
+                .fit(&x.view().mapv(|x| x * scalar(size)), 3, options.clone())
+                .report;
+            assert!(
+                (report.relative_error / usual.relative_error - 1.0).abs() < 1e-4,
+                "{solver:?} {size:e}"
+            );
+            assert!(
+                report.iterations.abs_diff(usual.iterations) <= 2,
+                "{solver:?} {size:e}: {report}, {usual}"
+            );
+        }
+    }
+}
+
+fn the_layout_does_not_matter<T: Scalar>(solver: Solver) {
+    let (x, _) = Planted::new(&[7, 6, 5, 4], 3)
+        .noise(0.1)
+        .generate::<T>()
+        .unwrap();
+    let mut uneven = ArrayD::zeros(vec![14, 6, 15, 4]);
+    uneven.slice_each_axis_inplace(|axis| Slice::new(0, None, [2, -1, -3, 1][axis.axis.index()]));
+    let mut backwards = ArrayD::zeros(x.shape());
+    backwards.invert_axis(Axis(3));
+    let fortran = ArrayD::zeros(vec![4, 5, 6, 7]).reversed_axes();
+    let permuted = ArrayD::zeros(vec![5, 7, 4, 6]).permuted_axes(vec![1, 3, 0, 2]);
+
+    for mut layout in [fortran, permuted, backwards, uneven] {
+        layout.assign(&x.view());
+        for init in STARTS {
+            let options = CpdOptions::default().init(init).max_iters(5);
+            let [found, expected] = [layout.view(), x.view()]
+                .map(|x| expand(&solver.fit(&x, 3, options.clone()).model));
+            assert!(
+                distance(&found, &expected) < 1000.0 * epsilon::<T>(),
+                "{solver:?} {:?}",
+                layout.strides()
+            );
+        }
+    }
+
+    let repeated = x.slab(0, 0).unwrap();
+    let repeated = repeated.broadcast(x.shape()).unwrap();
+    let error = |x: &_| {
+        solver
+            .fit::<T>(x, 3, CpdOptions::default().max_iters(5))
+            .report
+            .relative_error
+    };
+    assert!(
+        (error(&repeated) - error(&repeated.as_standard_layout())).abs() < 1000.0 * epsilon::<T>()
+    );
+}
+
+fn exact_data_is_fitted_to_round_off<T: Scalar>(solver: Solver) {
+    let (x, truth) = Planted::new(&[10, 11, 12], 3).generate::<T>().unwrap();
+    let fit = solver.fit(&x.view(), 3, CpdOptions::default());
+    assert!(
+        fit.report.relative_error < 20.0 * epsilon::<T>(),
+        "{solver:?}: {}",
+        fit.report
+    );
+    assert_eq!(fit.report.stop, Stop::Converged);
+    assert!(fit.model.match_to(&truth).unwrap().score > 1.0 - 100.0 * epsilon::<T>());
+}
+
+#[test]
+fn two_long_modes_and_a_short_one_need_little_memory() {
+    for shape in [[900, 800, 2], [2, 900, 800]] {
+        let x = Tensor::<f64>::random(&shape, 0).unwrap();
+        for (solver, init) in SOLVERS.into_iter().zip(STARTS.into_iter().rev()) {
+            let options = CpdOptions::default().init(init).max_iters(3);
+            let peak = peak_bytes(|| drop(solver.run(&x.view(), 5, options.clone()).unwrap()));
+            assert!(peak < 8 * x.len() / 4, "{solver:?} {shape:?}: {peak} bytes");
+        }
+    }
+}
