@@ -41,14 +41,14 @@ class Workload:
         np.savez(start, weights=np.ones(rank), **{f"factor_{n}": a for n, a in enumerate(self.start)})
         self.arguments = ["cpd", data, "--rank", rank, "--init", start, *PLAIN, "--max-iters"]
 
-    def polyad(self, sweeps: int) -> float:
+    def polyad_seconds(self, sweeps: int) -> float:
         return self.bench.run(*self.arguments, sweeps)["seconds"]
 
-    def tensorly(self, sweeps: int) -> float:
+    def tensorly_seconds(self, sweeps: int) -> float:
         start = CPTensor((np.ones(self.rank), [a.copy() for a in self.start]))
         return seconds(lambda: parafac(self.x, self.rank, n_iter_max=sweeps, tol=0, init=start))
 
-    def pyttb(self, tensor: pyttb.tensor, sweeps: int) -> float:
+    def pyttb_seconds(self, tensor: pyttb.tensor, sweeps: int) -> float:
         return seconds(lambda: self.pyttb_fit(tensor, sweeps))
 
     def pyttb_fit(self, tensor: pyttb.tensor, sweeps: int) -> float:
@@ -76,9 +76,9 @@ def sweeps(bench: Bench) -> None:
 
         count = 300 if shape == AMINO else 4
         times = bench.per_sweep({
-            "polyad": (workload.polyad, 6 * count),
-            "pyttb": (partial(workload.pyttb, tensor), count),
-            "TensorLy": (workload.tensorly, count),
+            "polyad": (workload.polyad_seconds, 6 * count),
+            "pyttb": (partial(workload.pyttb_seconds, tensor), count),
+            "TensorLy": (workload.tensorly_seconds, count),
         })
         speed_up = min(times["pyttb"], times["TensorLy"]) / times["polyad"]
         share = floor(shape, rank, limits) / times["polyad"]
@@ -92,7 +92,7 @@ def scaling(bench: Bench) -> None:
         for growth in (1, 10):
             grown = tuple(round(size * growth ** (1 / len(shape))) for size in shape)
             workload = Workload(bench, grown, rank)
-            time = bench.per_sweep({"polyad": (workload.polyad, 24 // math.isqrt(growth))})["polyad"]
+            time = bench.per_sweep({"polyad": (workload.polyad_seconds, 24 // math.isqrt(growth))})["polyad"]
             size = workload.x.nbytes
             extra = peak_bytes([bench.polyad, *workload.arguments, 6]) - size
             cells = milliseconds(time), f"{1e9 * time / workload.x.size:.2f} ns", f"{size / 1e6:.0f} MB"
