@@ -57,3 +57,9 @@ pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop, Warning,
 };
 pub use tensor::{Data, Tensor, products};
+
+/// Runs the Rust in the manual as doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/cpd.md")]
+struct Manual;

@@ -74,9 +74,9 @@ def sweeps(bench: Bench) -> None:
         error = bench.run(*workload.arguments, 3)["relative_error"]
         assert abs(1 - error - workload.pyttb_fit(tensor, 3)) < 1e-9, "the iterates differ"
 
-        count = 300 if shape == AMINO else 4
+        count = 300 if shape == AMINO else 5
         times = bench.per_sweep({
-            "polyad": (workload.polyad_seconds, 6 * count),
+            "polyad": (workload.polyad_seconds, 12 * count // 5),
             "pyttb": (partial(workload.pyttb_seconds, tensor), count),
             "TensorLy": (workload.tensorly_seconds, count),
         })

@@ -19,7 +19,7 @@ const OUTPUT_BYTES: usize = 96 << 10;
 const PANEL_BYTES: usize = 128 << 10;
 /// The depth of a block when each step in depth is a separate stream through memory.
 const MIN_STREAMS: usize = 16;
-const MAX_STREAMS: usize = 128;
+const MAX_STREAMS: usize = 256;
 /// How far prefetching runs ahead, in cache lines over all those streams.
 const LINES_IN_FLIGHT: usize = 128;
 /// The depth of such a block of the rows of a partial result, which rely on the hardware's prefetcher.

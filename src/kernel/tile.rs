@@ -147,6 +147,20 @@ impl<T: Vectorized> Entries<'_, T> {
         let (width, lanes) = (block.panel.width(), Vector::<T, S>::LEN);
         let mut sums = [[Vector::<T, S>::zero(simd); V]; M];
 
+        // Fresh results would otherwise wait for their cache lines at the end.
+        if !block.accumulate {
+            for m in 0..M / T::PARTS {
+                for v in 0..V {
+                    prefetch(
+                        block
+                            .out
+                            .as_ptr()
+                            .wrapping_add((row + m) * width + column + v * lanes),
+                    );
+                }
+            }
+        }
+
         let mut panel = block.panel.as_slice().as_ptr().wrapping_add(column);
         for (k, &offset) in block.depth.iter().enumerate() {
             prefetch(ahead[k % TILE_ROWS].wrapping_offset(offset));
