@@ -7,7 +7,7 @@ use std::fmt::{Debug, Display, LowerExp};
 use std::iter::Sum;
 
 use bytemuck::Pod;
-use ndarray::{LinalgScalar, ScalarOperand};
+use ndarray::{ArrayRefD, Dimension, LinalgScalar, ScalarOperand};
 use num_complex::{Complex, Complex64, ComplexFloat};
 use num_traits::NumAssign;
 
@@ -167,6 +167,24 @@ pub fn convert<T: Element>(value: Complex64, what: &str) -> Result<T> {
         return Err(overflow::<T>(format!("an entry of {what}")));
     }
     Ok(converted)
+}
+
+pub fn check_finite<T: Element>(index: &[usize], value: T) -> Result<()> {
+    if value.is_finite() {
+        return Ok(());
+    }
+    Err(Error::NotFinite {
+        index: index.to_vec(),
+        value: value.to_string(),
+    })
+}
+
+/// The error for an array that is known to have an entry that is not finite.
+pub fn not_finite<T: Element>(array: &ArrayRefD<T>) -> Error {
+    let checked = array
+        .indexed_iter()
+        .try_for_each(|(index, &x)| check_finite(index.slice(), x));
+    checked.expect_err("the norm was NaN")
 }
 
 pub fn overflow<T: Element>(what: impl Into<String>) -> Error {

@@ -76,7 +76,7 @@ pub enum Error {
     },
 
     /// The data holds a NaN that was not declared missing, or an infinity.
-    #[error("entry {index:?} is {value}; every entry of the data must be finite")]
+    #[error("entry {index:?} is {value}; {}", missing_hint(value))]
     #[non_exhaustive]
     NotFinite {
         /// The first such entry.
@@ -233,6 +233,14 @@ pub(crate) fn check_non_negative(name: impl Display, value: f64) -> Result<()> {
         return Ok(());
     }
     Err(Error::invalid(name, value, "finite and at least 0"))
+}
+
+fn missing_hint(value: &str) -> &'static str {
+    if value.contains("NaN") {
+        "to treat NaN as missing, wrap the data in Incomplete::from_nan, or leave the entry out of Observations"
+    } else {
+        "to treat it as missing, hide it with Incomplete::from_mask, or leave it out of Observations"
+    }
 }
 
 fn byte_size(bytes: f64) -> String {

@@ -13,7 +13,8 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | hold data | [`Tensor`], or any ndarray array |
+//! | hold data | [`Tensor`], or any ndarray array; [`SparseTensor`] |
+//! | hold data with missing entries | [`Incomplete`], [`Observations`] |
 //! | fit a canonical polyadic decomposition | [`cpd_als`] with [`CpdOptions`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
 //! | multiply | [`products`], [`Tensor::mode_product`] |
@@ -49,14 +50,14 @@ mod tensor;
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
 
-pub use cpd::{CpdAls, CpdOptions, Init, cpd_als};
+pub use cpd::{CpdAls, CpdOptions, Init, Missing, cpd_als};
 pub use error::{Error, Result};
 pub use model::{AnyCpd, Cpd, Matching};
 pub use scalar::Scalar;
 pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop, Warning,
 };
-pub use tensor::{Data, Tensor, products};
+pub use tensor::{Data, Incomplete, Observations, SparseTensor, Tensor, products};
 
 /// Runs the Rust in the manual as doctests.
 #[cfg(doctest)]

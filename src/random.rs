@@ -17,8 +17,11 @@ pub enum Purpose {
     Entries,
     Factors,
     Noise,
+    Split,
     /// The start of one attempt of a solver.
     Start(usize),
+    /// What that attempt draws later.
+    Redraw(usize),
 }
 
 pub struct Random(ChaCha8Rng);
@@ -30,9 +33,16 @@ impl Random {
             Purpose::Entries => 0,
             Purpose::Factors => 1,
             Purpose::Noise => 2,
-            Purpose::Start(attempt) => (1 << 32) + attempt as u64,
+            Purpose::Split => 3,
+            Purpose::Start(attempt) => (1_u64 << 32).wrapping_add(attempt as u64),
+            Purpose::Redraw(attempt) => (1_u64 << 48).wrapping_add(attempt as u64),
         });
         Self(generator)
+    }
+
+    /// A number from 0 up to, but not including, 1.
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
     }
 
     /// A Gaussian of mean 0 and variance 1, circular if complex.

@@ -21,7 +21,12 @@ use crate::linalg::Linalg;
 /// assert!(rank_one_error(&Tensor::<Complex32>::random(&[4, 1, 1], 0)?)? < 1e-6);
 /// # Ok::<(), polyad::Error>(())
 /// ```
-pub trait Scalar: Element + Kernels + Linalg {}
+pub trait Scalar: Element + Kernels + Linalg {
+    /// The name of the type: `f32`, `f64`, `Complex32` or `Complex64`.
+    fn name() -> &'static str {
+        Self::NAME
+    }
+}
 
 impl Scalar for f32 {}
 impl Scalar for f64 {}

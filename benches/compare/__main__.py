@@ -1,7 +1,7 @@
 """Runs polyad beside its peers and prints the tables of docs/performance.md.
 
     pip install numpy tensorly pyttb
-    python benches/compare [TABLE ...] [--threads N] [--rounds N]
+    python benches/compare [TABLE ...] [--splatt PATH] [--threads N] [--rounds N]
 """
 
 import argparse
@@ -9,7 +9,8 @@ import os
 import tempfile
 from pathlib import Path
 
-TABLE_NAMES = ("dense", "scaling")
+TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing")
+PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy"}
 
 
 def main() -> None:
@@ -18,6 +19,9 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=5, help="each time is the best of this many")
     parser.add_argument("--match", default="", help="run only the rows whose name contains this")
+    for name, what in PATH_OPTIONS.items():
+        parser.add_argument(f"--{name}", type=Path, metavar="PATH", help=what)
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the generated files here, for later runs")
     arguments = parser.parse_args()
     for name in set(arguments.tables) - set(TABLE_NAMES):
         parser.error(f"there is no table named {name}")
@@ -29,14 +33,26 @@ def main() -> None:
         os.environ[name] = str(arguments.threads)
 
     import dense
-    from harness import Bench
+    import sparse
+    from harness import Bench, MissingOption
 
-    tables = {"dense": dense.sweeps, "scaling": dense.scaling}
+    tables = {
+        "dense": dense.sweeps,
+        "dense-scaling": dense.scaling,
+        "sparse": sparse.sweeps,
+        "reading": sparse.reading,
+        "sparse-scaling": sparse.scaling,
+        "missing": sparse.missing,
+    }
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench.build(Path(folder), arguments.rounds, arguments.match)
+        paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}
+        bench = Bench.build(arguments.keep or Path(folder), arguments.rounds, arguments.match, paths)
         for name in arguments.tables or TABLE_NAMES:
             print(f"\n## {name}\n")
-            tables[name](bench)
+            try:
+                tables[name](bench)
+            except MissingOption as option:
+                print(f"The rest of this table needs --{option}.")
 
 
 main()

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pyttb
-from harness import ROOT, Bench, Limits, header, milliseconds, peak_bytes, row, seconds, shape_name
+from harness import PLAIN, ROOT, Bench, Limits, header, milliseconds, peak_bytes, row, seconds, shape_name
 from tensorly.cp_tensor import CPTensor
 from tensorly.decomposition import parafac
 
@@ -24,7 +24,6 @@ WORKLOADS = [
     ((7, 50000, 31), 13),
     ((13, 11, 17, 19, 7, 23), 9),
 ]
-PLAIN = ["--method", "als", "--no-accelerate", "--tolerance", "0"]
 
 
 class Workload:

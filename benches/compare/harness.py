@@ -10,6 +10,11 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+PLAIN = ["--method", "als", "--no-accelerate", "--tolerance", "0"]
+
+
+class MissingOption(Exception):
+    """A table needs a file whose option was not given."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,20 @@ class Bench:
     folder: Path
     rounds: int
     match: str
+    paths: Mapping[str, Path | None]
 
     @staticmethod
-    def build(folder: Path, rounds: int, match: str) -> "Bench":
+    def build(folder: Path, rounds: int, match: str, paths: Mapping[str, Path | None]) -> "Bench":
         """Builds polyad as a user would: in release mode, with no compiler flags."""
         messages = cargo("build", "--release", "--features", "cli", "--message-format", "json-render-diagnostics")
         binaries = [json.loads(line).get("executable") for line in messages.splitlines()]
-        return Bench(Path(next(filter(None, binaries))), folder, rounds, match)
+        return Bench(Path(next(filter(None, binaries))), folder, rounds, match, paths)
+
+    def required(self, option: str) -> Path:
+        path = self.paths[option]
+        if path is None:
+            raise MissingOption(option)
+        return path
 
     def limits(self) -> Limits:
         rates = json.loads(cargo("bench", "--features", "cli", "--bench", "limits"))

@@ -5,7 +5,8 @@ use super::alternating::Alternating;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::model::Cpd;
-use crate::solve::{Decomposer, Fit, Restart, iterate};
+use crate::random::Purpose;
+use crate::solve::{Decomposer, Fit, Restart};
 use crate::tensor::Data;
 
 /// Fits a CPD with `rank` components by alternating least squares.
@@ -24,6 +25,11 @@ use crate::tensor::Data;
 ///
 /// A sweep over dense data takes at most two passes of `R` multiplications an entry at any order,
 /// unless the rank is near the lengths of the modes. The data is never copied.
+///
+/// On a [`SparseTensor`](crate::SparseTensor) of order `N` it takes about `N^2 R` multiplications
+/// for each listed entry. [`Incomplete`](crate::Incomplete) data and
+/// [`Observations`](crate::Observations) are fitted over the observed entries alone, in one of the
+/// ways that [`Missing`](crate::Missing) describes.
 ///
 /// Source: Sidiropoulos et al., "Tensor Decomposition for Signal Processing and Machine Learning",
 /// IEEE Transactions on Signal Processing 65 (2017), the section on algorithms.
@@ -73,9 +79,9 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
         problem.solve(|factors, control, began| {
             let mut engine = Alternating::new(&problem, factors)?;
             if control.max_iters > 0 && !problem.starts_as_given(control) {
-                engine.warm_up()?;
+                engine.warm_up(&mut control.random(Purpose::Redraw))?;
             }
-            iterate(&mut engine, control, began)
+            problem.iterate(&mut engine, control, began)
         })
     }
 

@@ -1,15 +1,15 @@
 //! The alternating engine: refit one factor at a time, with the others held.
 
 use super::grams::Grams;
-use super::least_squares::LeastSquares;
+use super::held_out::CpdIteration;
 use super::momentum::Momentum;
 use super::problem::Problem;
+use super::refit::{self, Refit};
 use crate::element::overflow;
 use crate::error::Result;
-use crate::kernel::Padded;
 use crate::scalar::Scalar;
 use crate::solve::{Iteration, Standing};
-use crate::tensor::{Factors, Schedule, Sweep, columns};
+use crate::tensor::{Factors, Schedule, columns};
 
 /// Columns of one component may drift this far apart in norm before they are evened out.
 const MAX_IMBALANCE: f64 = 1e3;
@@ -22,57 +22,40 @@ const ROUND_OFF_UNITS: f64 = 4.0;
 
 /// A squared error, with a bound on its own rounding error.
 #[derive(Clone, Copy)]
-struct Squares {
-    value: f64,
+pub struct Squares {
+    pub value: f64,
     noise: f64,
 }
 
 pub struct Alternating<'a, T: Scalar> {
-    problem: &'a Problem<'a, T>,
-    factors: &'a mut Factors<T>,
-    products: Box<dyn Sweep<T> + 'a>,
-    grams: Grams<T>,
-    target: Padded<T>,
-    update: LeastSquares<T>,
+    pub(super) problem: &'a Problem<'a, T>,
+    pub(super) factors: &'a mut Factors<T>,
+    pub(super) update: Box<dyn Refit<T> + 'a>,
+    pub(super) grams: Grams<T>,
+    pub(super) ridge: f64,
     momentum: Option<Momentum<T>>,
-    ridge: f64,
-    /// The squared error of the factors, once a sweep has measured it.
-    error: Option<Squares>,
+    /// The squared error after the last sweep, with the revision of the factors that it is for.
+    error: Option<(Squares, u64)>,
     /// That plus the penalties: twice the objective.
     loss: f64,
 }
 
 impl<'a, T: Scalar> Alternating<'a, T> {
     pub fn new(problem: &'a Problem<'a, T>, factors: &'a mut Factors<T>) -> Result<Self> {
-        let Problem {
-            data,
-            options,
-            rank,
-            ref free,
-            ..
-        } = *problem;
-        let ridge = problem.penalty_weight(options.ridge);
-        let accelerate = options.accelerate && free.len() > 1;
+        let ridge = problem.penalty_weight(problem.options.ridge);
+        let accelerate = problem.options.accelerate && problem.free.len() > 1;
         let schedule = Schedule {
-            rank,
-            modes: free.clone(),
+            rank: problem.rank,
+            modes: problem.free.clone(),
             continuous: !accelerate && ridge == 0.0,
         };
-        let longest = free
-            .iter()
-            .map(|&mode| data.shape()[mode])
-            .max()
-            .unwrap_or(0);
+        let momentum = accelerate.then(|| Momentum::new(&problem.free, factors));
 
         Ok(Self {
             problem,
-            products: data.sweep(problem.scale.gain, &schedule)?,
+            update: refit::choose(problem, &schedule)?,
             grams: Grams::new(factors)?,
-            target: Padded::zeros(longest, rank)?,
-            update: LeastSquares::new(longest, rank, problem.penalty_weight(options.proximal))?,
-            momentum: accelerate
-                .then(|| Momentum::new(free, factors))
-                .transpose()?,
+            momentum: momentum.transpose()?,
             factors,
             ridge,
             error: None,
@@ -80,32 +63,13 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         })
     }
 
-    /// Turns a blind start towards the data before a ridge term acts. Zero is a local minimum of
-    /// the penalised loss, and components that explain little would fall straight into it.
-    pub fn warm_up(&mut self) -> Result<()> {
-        const SWEEPS: usize = 3;
-        if self.ridge > 0.0 {
-            (0..SWEEPS).try_for_each(|_| self.refit(0.0))?;
-            self.balance();
-        }
-        Ok(())
-    }
-
-    /// Refits each free factor with the others held fixed.
-    fn refit(&mut self, ridge: f64) -> Result<()> {
-        for &mode in &self.problem.free {
-            let mut gram = self.grams.product(Some(mode), self.factors);
-            gram.diag_mut().mapv_inplace(|x| x + T::of_real(ridge));
-            self.products.mttkrp(mode, self.factors, &mut self.target);
-            self.update
-                .apply(&gram, &self.target, self.factors.edit(mode))?;
-        }
-        Ok(())
-    }
-
-    /// One sweep, and the loss that it ends at.
+    /// Refits each free factor with the others held fixed, and returns the new squared error.
     fn sweep(&mut self) -> Result<f64> {
-        self.refit(self.ridge)?;
+        let ridge = vec![self.ridge; self.problem.rank];
+        for &mode in &self.problem.free {
+            self.update
+                .refit(mode, &ridge, self.factors, &mut self.grams)?;
+        }
         let estimate = self.estimated_error();
         self.balance();
 
@@ -114,28 +78,25 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             Some(error) if self.can_steer_by(error.value + penalty, error.noise) => error,
             _ => self.exact_error()?,
         };
-        self.error = Some(error);
-        Ok(error.value + penalty)
+        self.error = Some((error, self.factors.revision()));
+        Ok(error.value)
     }
 
-    /// `|X|^2 - 2 <X, model> + |model|^2`, from the last MTTKRP. It is almost free, but the terms
-    /// cancel when the error is small.
+    /// The norm of the data less what the model explains. It is almost free, but the two cancel
+    /// when the error is small.
     fn estimated_error(&mut self) -> Option<Squares> {
-        let last = self.factors.get(*self.problem.free.last()?);
-        let inner = T::inner_real(last.as_slice(), self.target.as_slice());
-        let gram = self.grams.product(None, self.factors);
-        let model: f64 = gram.iter().map(|x| x.widen().re).sum();
-        let terms: f64 = gram.iter().map(|x| x.widen().l1_norm()).sum();
-
+        let explained =
+            self.update
+                .explained(*self.problem.free.last()?, self.factors, &mut self.grams)?;
         let data = self.problem.scale.norm.powi(2);
         Some(Squares {
-            value: data - 2.0 * inner + model,
-            noise: 2.0 * T::PRECISION * (data + terms),
+            value: data - explained.squares,
+            noise: 2.0 * T::PRECISION * (data + explained.terms),
         })
     }
 
     /// The error by a further pass over the data.
-    fn exact_error(&self) -> Result<Squares> {
+    pub fn exact_error(&self) -> Result<Squares> {
         let value = self
             .problem
             .data
@@ -166,7 +127,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// Gives each component's columns equal norms, which leaves the model as it is. That minimises
     /// a ridge term. Without one it is done only to keep the scales in range.
-    fn balance(&mut self) {
+    pub fn balance(&mut self) {
         let free = &self.problem.free;
         let squares: Vec<Vec<f64>> = free
             .iter()
@@ -212,6 +173,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         Ok(Standing {
             error: self.problem.scale.relative(error),
             loss: self.problem.scale.relative(loss),
+            held_out_error: None,
         })
     }
 }
@@ -223,20 +185,23 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
             .momentum
             .as_mut()
             .is_some_and(|momentum| momentum.leap(self.factors));
-        let mut loss = self.sweep()?;
-        if leapt && (loss > self.loss || loss.is_nan()) {
+        let mut error = self.sweep()?;
+        if leapt && (error + self.penalty() > self.loss || error.is_nan()) {
             self.momentum
                 .iter_mut()
                 .for_each(|momentum| momentum.retreat(self.factors));
-            loss = self.sweep()?;
+            error = self.sweep()?;
         }
-        self.loss = loss;
-        self.standing(self.error.map_or(loss, |error| error.value))
+        self.loss = error + self.penalty();
+        self.standing(error)
     }
 
     fn assess(&mut self) -> Result<Standing> {
-        let error = match self.error {
-            Some(error) if error.noise <= REPORT_ACCURACY * error.value => error,
+        let current = self
+            .error
+            .filter(|&(_, revision)| revision == self.factors.revision());
+        let error = match current {
+            Some((error, _)) if error.noise <= REPORT_ACCURACY * error.value => error,
             _ => self.exact_error()?,
         };
         self.standing(error.value)
@@ -244,5 +209,11 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
 
     fn floor(&self) -> f64 {
         ROUND_OFF_UNITS * T::PRECISION
+    }
+}
+
+impl<T: Scalar> CpdIteration<T> for Alternating<'_, T> {
+    fn factors(&mut self) -> &mut Factors<T> {
+        self.factors
     }
 }

@@ -6,12 +6,15 @@ use crate::error::{
 use crate::model::{AnyCpd, Cpd};
 use crate::scalar::Scalar;
 use crate::solve::{Control, Restart, control_setters};
+use crate::tensor::{AnyObservations, Observations};
 
 /// Where a CPD solver starts.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Init {
-    /// The solver's own choice. For ALS it is [`Random`](Self::Random).
+    /// The solver's own choice. For ALS it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
+    /// a quarter of the data is missing. If the observations are too scattered for that, it is
+    /// random factors near a constant.
     #[default]
     Auto,
     /// Gaussian factors.
@@ -35,6 +38,22 @@ impl<T: Scalar> From<&Cpd<T>> for Init {
     }
 }
 
+/// How a CPD solver treats incomplete data. Every choice minimises the same loss.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Missing {
+    /// Imputes if the data is an unweighted [`Incomplete`](crate::Incomplete) that lacks at most
+    /// 2 % of its entries and at most half of any slice. Otherwise it goes row by row.
+    #[default]
+    Auto,
+    /// Fits each row of a factor to the observations in its slice, by weighted least squares. A
+    /// sweep costs about `R / 2` times one of complete data, and is exact however much is missing.
+    RowWise,
+    /// Fills the gaps from the model before each update (expectation-maximisation). A sweep costs
+    /// little more than one of complete data, but the more is missing, the more sweeps it takes.
+    Impute,
+}
+
 /// Options for the CPD solvers. Setters cannot fail: the solver checks the values.
 ///
 /// ```
@@ -55,6 +74,9 @@ pub struct CpdOptions {
     pub(super) fixed_modes: Vec<usize>,
     pub(super) ridge: f64,
     pub(super) proximal: f64,
+    pub(super) missing: Missing,
+    pub(super) held_out: Option<AnyObservations>,
+    pub(super) patience: usize,
 }
 
 impl Default for CpdOptions {
@@ -67,6 +89,9 @@ impl Default for CpdOptions {
             fixed_modes: Vec::new(),
             ridge: 0.0,
             proximal: 0.0,
+            missing: Missing::Auto,
+            held_out: None,
+            patience: 20,
         }
     }
 }
@@ -135,6 +160,38 @@ impl CpdOptions {
         self
     }
 
+    /// Sets how incomplete data is fitted. It has no effect on complete data.
+    pub fn missing(mut self, missing: Missing) -> Self {
+        self.missing = missing;
+        self
+    }
+
+    /// Stops when the error on these observations has not fallen for [`patience`](Self::patience)
+    /// iterations, and returns the model at which it was lowest. Starts are then compared by it too.
+    ///
+    /// ```
+    /// use polyad::{CpdOptions, Incomplete, Stop, cpd_als, synthetic::Planted};
+    ///
+    /// let (x, _) = Planted::new(&[12, 12, 12], 2).noise(0.5).generate::<f64>()?;
+    /// let (train, held_out) = Incomplete::from_nan(x)?.split(0.2, 0)?;
+    ///
+    /// // Ten components are too many, and would go on to fit the noise.
+    /// let fit = cpd_als(&train, 10, CpdOptions::default().held_out(&held_out))?;
+    /// assert_eq!(fit.report.stop, Stop::HeldOut);
+    /// assert!(fit.report.held_out_error > Some(fit.report.relative_error));
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn held_out<T: Scalar>(mut self, observations: &Observations<T>) -> Self {
+        self.held_out = Some(AnyObservations::new(observations));
+        self
+    }
+
+    /// How many iterations to wait for a lower [held-out](Self::held_out) error: 20 by default.
+    pub fn patience(mut self, iterations: usize) -> Self {
+        self.patience = iterations;
+        self
+    }
+
     /// These options for one further start.
     pub(super) fn restarted(&self, restart: Restart) -> Self {
         let mut options = self.clone();
@@ -150,6 +207,11 @@ impl CpdOptions {
         self.control.validate()?;
         check_positive("the rank", rank)?;
         check_positive("the number of starts", self.starts)?;
+        check_positive("the patience", self.patience)?;
+        if let Some(held_out) = &self.held_out {
+            check_shape("the held-out data", held_out.get().shape(), shape)?;
+            check_positive("the number of held-out observations", held_out.get().len())?;
+        }
         check_non_negative("the ridge weight", self.ridge)?;
         check_non_negative("the proximal weight", self.proximal)?;
         self.fixed_modes

@@ -7,17 +7,21 @@ use std::time::Instant;
 
 use ndarray::Array2;
 
+use super::held_out::{CpdIteration, EarlyStopping};
 use super::{CpdOptions, Init, degeneracy};
 use crate::element::gain_for;
 use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Fit, Report, Restart, best_of};
-use crate::tensor::{Factors, Operand, Scale, columns};
+use crate::solve::{Control, Fit, Report, Restart, Warning, best_of, iterate};
+use crate::tensor::{Factors, Gaps, Observations, Operand, Scale, columns};
 
 /// A penalty beyond this, on data of norm 1, acts as an infinite one and could overflow `f32`.
 const LARGEST_PENALTY: f64 = 1e20;
+
+/// A model this many times the size of the observations has grown in the gaps.
+const WILD_RATIO: f64 = 10.0;
 
 pub struct Problem<'a, T: Scalar> {
     pub data: &'a dyn Operand<T>,
@@ -30,6 +34,12 @@ pub struct Problem<'a, T: Scalar> {
     pub given: Option<Cpd<T>>,
     /// For each mode that is fixed, the number whose square multiplies its factor.
     pub fixed_gains: Vec<Option<f64>>,
+    /// The mean weight of a cell, and the user's weight that counts as 1. Both are 1 for complete data.
+    pub density: f64,
+    weight_unit: f64,
+    /// The slices of each mode in which nothing was observed.
+    pub unobserved: Vec<Vec<usize>>,
+    held_out: Option<Observations<T>>,
     began: Instant,
 }
 
@@ -59,7 +69,25 @@ impl<'a, T: Scalar> Problem<'a, T> {
         };
         let fixed_gains: Vec<Option<f64>> = (0..shape.len()).map(fixed_gain).collect();
 
+        let coverage = data.gaps().map(Gaps::coverage);
+        let unobserved = |mode: usize| {
+            let counts = data
+                .gaps()
+                .map_or(Ok(Vec::new()), |gaps| gaps.counts(mode))?;
+            Ok((0..counts.len())
+                .filter(|&slice| counts[slice] == 0)
+                .collect())
+        };
+        let held_out = options
+            .held_out
+            .as_ref()
+            .map(|held_out| held_out.cast("the held-out data"));
+
         Ok(Self {
+            density: coverage.map_or(1.0, |coverage| coverage.density.max(f64::MIN_POSITIVE)),
+            weight_unit: coverage.map_or(1.0, |coverage| coverage.weight_unit),
+            unobserved: (0..shape.len()).map(unobserved).collect::<Result<_>>()?,
+            held_out: held_out.transpose()?,
             data,
             options,
             scale: Scale::of(data)?,
@@ -87,7 +115,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// The weight of a penalty on the squares of a free factor, in the solver's units.
     pub fn penalty_weight(&self, weight: f64) -> f64 {
         let factor = self.weight_exponent() / self.free.len().max(1) as f64;
-        let objective = 4.0 * self.scale.gain.log2();
+        let objective = 4.0 * self.scale.gain.log2() - self.weight_unit.log2();
         (weight.log2() + objective - 2.0 * factor)
             .exp2()
             .min(LARGEST_PENALTY)
@@ -115,6 +143,23 @@ impl<'a, T: Scalar> Problem<'a, T> {
         Ok(fit)
     }
 
+    /// Runs the iteration loop, stopping early if there are held-out observations.
+    pub fn iterate(
+        &self,
+        method: &mut dyn CpdIteration<T>,
+        control: &Control,
+        began: Instant,
+    ) -> Result<Report> {
+        match &self.held_out {
+            Some(held_out) => iterate(
+                &mut EarlyStopping::new(method, held_out, self)?,
+                control,
+                began,
+            ),
+            None => iterate(method, control, began),
+        }
+    }
+
     /// Returns to the user's units, and looks the model over.
     fn finish(&self, factors: Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
         let model = match &self.given {
@@ -124,6 +169,21 @@ impl<'a, T: Scalar> Problem<'a, T> {
         report
             .warnings
             .extend(degeneracy::warnings(&model, self.free.len()));
+        for &mode in self
+            .free
+            .iter()
+            .filter(|&&mode| !self.unobserved[mode].is_empty())
+        {
+            let slices = self.unobserved[mode].clone();
+            report.warnings.push(Warning::Unobserved { mode, slices });
+        }
+        if self.density < 1.0 && self.scale.norm > 0.0 {
+            let Scale { gain, norm } = self.scale;
+            let ratio = model.norm() * gain * gain * self.density.sqrt() / norm;
+            report
+                .warnings
+                .extend((ratio > WILD_RATIO).then_some(Warning::WildInGaps { ratio }));
+        }
         Ok(Fit::new(model, report))
     }
 

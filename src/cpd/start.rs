@@ -5,18 +5,49 @@ use ndarray::{Array2, s};
 use super::Init;
 use super::problem::{Problem, times_power_of_two};
 use crate::error::Result;
-use crate::kernel::Padded;
+use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::Control;
+use crate::tensor::subspace::Debiased;
 use crate::tensor::{Factors, columns, subspace};
 
 /// A given start that is further than this from the size of the data is in other units. It is
 /// rescaled as a whole, since its squares could overflow.
 const PLAUSIBLE_SIZES: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 
+/// With less than this share observed, Gaussian starts often end in a local minimum.
+pub const MANY_GAPS: f64 = 0.75;
+/// Singular vectors need observations that share a fibre: this many pairs for each unknown.
+const PAIRS_PER_UNKNOWN: f64 = 5.0;
+/// Positive columns differ enough to tell apart, and their products stay near 1 at any order.
+const POSITIVE_SPREAD: f64 = 0.3;
+
+/// A start that the user did not give.
+enum Blind {
+    Gaussian,
+    /// Near a constant, which is what scattered observations of real data show first.
+    Positive,
+    Singular,
+}
+
 impl<T: Scalar> Problem<'_, T> {
+    /// Whether so little is observed that few observations share a fibre.
+    pub fn is_scattered(&self) -> bool {
+        let pairs_per_row = self.density.powi(2) * memory::cells(self.data.shape());
+        self.density < MANY_GAPS && pairs_per_row < PAIRS_PER_UNKNOWN * self.rank as f64
+    }
+
+    fn blind_start(&self, control: &Control) -> Blind {
+        match (&self.options.init, control.restart.number) {
+            (Init::Auto, _) if self.is_scattered() => Blind::Positive,
+            (Init::Auto, 0) if self.density < MANY_GAPS => Blind::Singular,
+            (Init::Svd, 0) => Blind::Singular,
+            _ => Blind::Gaussian,
+        }
+    }
+
     /// Whether this run begins at the user's model.
     pub fn starts_as_given(&self, control: &Control) -> bool {
         self.given.is_some() && (control.restart.number == 0 || self.free.is_empty())
@@ -28,15 +59,17 @@ impl<T: Scalar> Problem<'_, T> {
             .given
             .as_ref()
             .filter(|_| self.starts_as_given(control));
-        let mut random = control.random();
+        let mut random = control.random(Purpose::Start);
+        // The norm of all cells, to judge by those that were observed.
+        let size = self.scale.norm / self.density.sqrt();
         let mut weights = match given {
             Some(model) => self.scaled_weights(model),
-            None => vec![self.scale.norm / (self.rank as f64).sqrt(); self.rank],
+            None => vec![size / (self.rank as f64).sqrt(); self.rank],
         };
 
         let mut matrices = Vec::new();
-        for (mode, &size) in self.data.shape().iter().enumerate() {
-            let mut matrix = Padded::zeros(size, self.rank)?;
+        for (mode, &rows) in self.data.shape().iter().enumerate() {
+            let mut matrix = Padded::zeros(rows, self.rank)?;
             let mut factor = matrix.view_mut();
             match (&self.given, self.fixed_gains[mode]) {
                 (Some(model), Some(gain)) => {
@@ -57,12 +90,22 @@ impl<T: Scalar> Problem<'_, T> {
                 }
                 _ => {
                     random.fill(&mut factor);
-                    if self.options.init == Init::Svd && control.restart.number == 0 {
-                        let vectors = self.singular_vectors(mode, &mut random)?;
-                        factor.slice_mut(s![.., ..vectors.ncols()]).assign(&vectors);
+                    match self.blind_start(control) {
+                        Blind::Gaussian => {}
+                        Blind::Positive => factor
+                            .mapv_inplace(|x| T::of_real(1.0 + POSITIVE_SPREAD * x.widen().re)),
+                        Blind::Singular => {
+                            let vectors = self.singular_vectors(mode, &mut random)?;
+                            factor.slice_mut(s![.., ..vectors.ncols()]).assign(&vectors);
+                        }
                     }
                     columns::normalize(&mut factor);
                 }
+            }
+            if self.fixed_gains[mode].is_none() {
+                self.unobserved[mode]
+                    .iter()
+                    .for_each(|&slice| factor.row_mut(slice).fill(T::zero()));
             }
             matrices.push(matrix);
         }
@@ -71,12 +114,12 @@ impl<T: Scalar> Problem<'_, T> {
             .iter()
             .fold(0.0, |max: f64, weight| max.max(weight.abs()));
         let will_move = control.max_iters > 0 && !self.free.is_empty();
-        if will_move && largest > 0.0 && !PLAUSIBLE_SIZES.contains(&largest) {
+        if will_move && largest > 0.0 && !PLAUSIBLE_SIZES.contains(&(largest / size)) {
             let rescaled = |weight: f64| {
                 if largest.is_finite() {
-                    weight / largest
+                    weight / largest * size
                 } else {
-                    1.0
+                    size
                 }
             };
             weights
@@ -108,7 +151,14 @@ impl<T: Scalar> Problem<'_, T> {
     /// would begin at zero.
     fn singular_vectors(&self, mode: usize, random: &mut Random) -> Result<Array2<T>> {
         let unfolding = self.data.unfolding(self.scale.gain, mode)?;
-        let eigen = subspace::leading(&*unfolding, self.rank, random)?;
+        let eigen = match self.density < 1.0 {
+            true => subspace::leading(
+                &Debiased::new(&*unfolding, self.density)?,
+                self.rank,
+                random,
+            )?,
+            false => subspace::leading(&*unfolding, self.rank, random)?,
+        };
         let round_off = 10.0 * T::PRECISION * eigen.values[0];
         let count = eigen
             .values

@@ -11,6 +11,8 @@ pub type Outcome<T> = Result<T, Fault>;
 pub enum Fault {
     System(std::io::Error),
     Invalid(String),
+    /// What is wrong with one line, counted from 1.
+    Line(usize, String),
     /// An error that needs no file name, such as a lack of memory.
     Other(Error),
 }
@@ -23,6 +25,11 @@ impl Fault {
             Self::Invalid(reason) => Error::Format {
                 path,
                 line: None,
+                reason,
+            },
+            Self::Line(line, reason) => Error::Format {
+                path,
+                line: Some(line),
                 reason,
             },
             Self::Other(error) => error,

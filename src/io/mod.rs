@@ -8,5 +8,10 @@ mod file;
 mod model;
 mod npy;
 mod npz;
+mod text;
+mod tns;
 
 pub use npy::{AnyTensor, read_npy, read_npy_any, write_npy};
+pub use tns::{
+    Loaded, Notice, TnsOptions, read_tns, read_tns_observations, write_tns, write_tns_observations,
+};

@@ -1,6 +1,7 @@
 //! One vector type for all four scalars. Complex numbers stay interleaved, as in memory.
 
 use bytemuck::{Pod, Zeroable, cast};
+use num_complex::Complex64;
 use pulp::Simd;
 
 use crate::element::Element;
@@ -196,9 +197,43 @@ impl<T: Vectorized, S: Simd> Vector<T, S> {
         self.with(T::Real::swap_parts(self.simd, self.conj().lanes))
     }
 
+    /// The sum of the scalars.
+    #[inline(always)]
+    pub fn sum(self) -> T {
+        if !T::IS_COMPLEX {
+            return T::of_real(self.total());
+        }
+        let (plus, minus) = (self.total(), self.conj().total());
+        T::narrow(Complex64::new(plus + minus, plus - minus) / 2.0)
+    }
+
     /// The sum of the real lanes.
     #[inline(always)]
     pub fn total(self) -> f64 {
         T::Real::total(self.simd, self.lanes).into()
+    }
+}
+
+/// The sum of `a * b`, unconjugated, over whole vectors.
+#[inline(always)]
+pub fn dot<T: Vectorized, S: Simd>(simd: S, a: &[T], b: &[T]) -> T {
+    let (lanes, mut sum) = (Vector::<T, S>::LEN, Vector::zero(simd));
+    for (a, b) in a.chunks_exact(lanes).zip(b.chunks_exact(lanes)) {
+        sum = Vector::load(simd, a).mul_add(Vector::load(simd, b), sum);
+    }
+    sum.sum()
+}
+
+/// `out += multiple * x`, over whole vectors.
+#[inline(always)]
+pub fn add_multiple<T: Vectorized, S: Simd>(simd: S, out: &mut [T], multiple: T, x: &[T]) {
+    let lanes = Vector::<T, S>::LEN;
+    for (out, x) in out.chunks_exact_mut(lanes).zip(x.chunks_exact(lanes)) {
+        let x = Vector::load(simd, x);
+        let mut sum = Vector::splat(simd, multiple.re()).scale_add(x, Vector::load(simd, out));
+        if T::IS_COMPLEX {
+            sum = Vector::splat(simd, multiple.im()).scale_add(x.times_i(), sum);
+        }
+        sum.store(out);
     }
 }

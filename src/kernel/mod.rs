@@ -11,10 +11,13 @@ mod padded;
 mod panel;
 pub mod parallel;
 mod residual;
+mod rows;
+pub mod sparse;
 #[cfg(test)]
 mod tests;
 mod tile;
 pub mod view;
+mod wide;
 
 use ndarray::{Array2, ArrayRefD, ArrayView2};
 
@@ -22,6 +25,8 @@ pub use axes::memory_order;
 pub use contract::{Contraction, Scratch, Source};
 pub use gather::Columns;
 pub use padded::Padded;
+pub use rows::{Explained, RowJob};
+use sparse::{List, SliceJob};
 
 crate::compiled::compiled_once! {
     /// The kernels of one scalar type. Each is documented at the function it forwards to.
@@ -29,11 +34,21 @@ crate::compiled::compiled_once! {
         fn contract(job: Contraction<'_, Self>, out: &mut Padded<Self>, scratch: &mut Scratch<Self>)
             = contract::contract;
         fn dense_norm(x: &ArrayRefD<Self>) -> f64 = norm::norm;
-        fn dense_residual(x: &ArrayRefD<Self>, gain: f64, factors: &[Padded<Self>]) -> f64
-            = residual::squared_residual;
+        fn dense_residual(
+            x: &ArrayRefD<Self>,
+            weights: Option<&ArrayRefD<Self>>,
+            gain: f64,
+            factors: &[Padded<Self>],
+        ) -> f64 = residual::squared_residual;
         fn gather_columns(columns: &Columns<'_, Self>, first: usize, out: &mut Array2<Self>)
             = gather::gather;
         fn inner_real(a: &[Self], b: &[Self]) -> f64 = norm::real_inner;
+        fn padded_khatri_rao(matrices: &[&Padded<Self>], out: &mut Padded<Self>) = panel::whole;
+        fn solve_rows(job: RowJob<'_, Self>, rows: &mut [Self]) -> Explained = rows::solve_rows;
+        fn sum_slices(job: SliceJob<'_, Self>, out: &mut Padded<Self>) = sparse::sum_slices;
+        fn model_values(list: List<'_, Self>, out: &mut [Self]) = sparse::model_values;
+        fn weighted_residual(list: List<'_, Self>, gain: f64) -> f64 = sparse::weighted_residual;
+        fn sparse_residual(list: List<'_, Self>, gain: f64) -> f64 = sparse::squared_residual;
     }
 }
 

@@ -1,10 +1,10 @@
-//! A block of rows of a Khatri-Rao product, built where it is needed and never whole.
+//! A block of rows of a Khatri-Rao product, built where it is needed.
 
 use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::axes::{Axis, Runs};
+use super::axes::{Axis, Runs, count};
 use super::isa::Isa;
 use super::lanes::{Vector, Vectorized};
 use super::padded::Padded;
@@ -44,6 +44,29 @@ impl<T: Vectorized> Panel<T> {
             rows,
         });
     }
+}
+
+/// Makes `out` the whole Khatri-Rao product of some short matrices.
+pub fn whole<T: Vectorized>(matrices: &[&Padded<T>], out: &mut Padded<T>) {
+    let axis = |matrix: &&Padded<T>| Axis {
+        len: matrix.rows(),
+        stride: 0,
+    };
+    let axes: Vec<Axis> = matrices.iter().map(axis).collect();
+    let product = KhatriRao {
+        axes: &axes,
+        matrices,
+        columns: matrices[0].columns(),
+        gain: 1.0,
+        conjugate: false,
+    };
+
+    let mut panel = Panel {
+        rows: std::mem::take(out),
+        prefix: Vec::new(),
+    };
+    panel.fill(Isa::widest(), product, 0..count(&axes));
+    *out = panel.rows;
 }
 
 struct Fill<'a, T> {

@@ -2,6 +2,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use ndarray::Array2;
+
+use super::memory;
+use crate::element::Element;
+use crate::error::Result;
+
 /// Work below this many vector operations, some 50 microseconds, does not repay waking a thread.
 const MIN_PARALLEL_WORK: f64 = 2e5;
 
@@ -65,4 +71,19 @@ pub fn map<W: Default + Send, Task: Send, Output: Send>(
         *slot = Some(run(worker, task));
     });
     results.into_iter().flatten().collect()
+}
+
+/// The sum of one matrix for each thread, which `add` fills from zero given the thread's number.
+pub fn sum_matrices<T: Element>(
+    threads: usize,
+    (rows, columns): (usize, usize),
+    add: impl Fn(usize, &mut Array2<T>) + Sync,
+) -> Result<Array2<T>> {
+    let sums = map(threads, 0..threads, |(), part| {
+        let mut sum = memory::zero_matrix(rows, columns)?;
+        add(part, &mut sum);
+        Ok(sum)
+    });
+    let total = sums.into_iter().reduce(|total, sum| Ok(total? + sum?));
+    total.expect("there is always a thread")
 }

@@ -20,17 +20,30 @@ const STRIP_BYTES: usize = 2560;
 /// The rows of one task, enough to repay transposing the panel of its columns.
 const TASK_ROWS: usize = 1024;
 
-/// `|gain^2 x - model|^2`, where the model has these factors and unit weights.
-pub fn squared_residual<T: Vectorized>(x: &ArrayRefD<T>, gain: f64, factors: &[Padded<T>]) -> f64 {
-    squared_residual_on(Isa::widest(), x, gain, factors)
+/// The sum of `weight * |gain^2 x - model|^2`, where the model has these factors.
+///
+/// The weights, which are real, must be laid out like `x`.
+pub fn squared_residual<T: Vectorized>(
+    x: &ArrayRefD<T>,
+    weights: Option<&ArrayRefD<T>>,
+    gain: f64,
+    factors: &[Padded<T>],
+) -> f64 {
+    squared_residual_on(Isa::widest(), x, weights, gain, factors)
 }
 
 pub(super) fn squared_residual_on<T: Vectorized>(
     isa: Isa,
     x: &ArrayRefD<T>,
+    weights: Option<&ArrayRefD<T>>,
     gain: f64,
     factors: &[Padded<T>],
 ) -> f64 {
+    if let Some(weights) = weights {
+        let same_step =
+            |mode: usize| x.shape()[mode] == 1 || x.strides()[mode] == weights.strides()[mode];
+        assert!(weights.shape() == x.shape() && (0..x.ndim()).all(same_step));
+    }
     let rank = factors[0].columns();
     let shapes = factors
         .iter()
@@ -51,6 +64,7 @@ pub(super) fn squared_residual_on<T: Vectorized>(
     };
     let plan = Plan {
         x,
+        weights,
         gain,
         isa,
         left: product(0..split),
@@ -75,6 +89,7 @@ pub(super) fn squared_residual_on<T: Vectorized>(
 /// The array as a matrix, and the model as `left` times the transpose of `right`.
 struct Plan<'a, T> {
     x: &'a ArrayRefD<T>,
+    weights: Option<&'a ArrayRefD<T>>,
     gain: f64,
     isa: Isa,
     left: KhatriRao<'a, T>,
@@ -86,7 +101,7 @@ struct Worker<T: Vectorized> {
     panel: Panel<T>,
     transposed: Padded<T>,
     model: Padded<T>,
-    gathered: Vec<T>,
+    gathered: [Vec<T>; 2],
     rows: Vec<isize>,
     columns: Vec<isize>,
 }
@@ -136,27 +151,25 @@ impl<T: Vectorized> Plan<'_, T> {
             unsafe { block.multiply(self.isa, Cell::Entry) };
 
             for row in strip.clone() {
-                let entry = |row: usize, column: isize| {
-                    self.x.as_ptr().wrapping_offset(worker.rows[row] + column)
-                };
-                // SAFETY: the left and right axes partition those of `x`, so each pair of offsets
-                // is that of an entry, and contiguous ones form a slice.
-                let data = unsafe {
-                    if contiguous {
-                        std::slice::from_raw_parts(entry(row, worker.columns[0]), len)
-                    } else {
-                        worker.gathered.clear();
-                        worker
-                            .gathered
-                            .extend(worker.columns.iter().map(|&column| *entry(row, column)));
-                        &worker.gathered
-                    }
+                let (start, [for_data, for_weights]) = (worker.rows[row], &mut worker.gathered);
+                let later = worker.rows[(row + TILE_ROWS).min(rows.len() - 1)] + worker.columns[0];
+                // SAFETY: the left and right axes partition those of `x`, and the weights are laid
+                // out alike, so each pair of offsets is that of an entry of both.
+                let (data, weights) = unsafe {
+                    let line = |array, buffer| {
+                        read_line(array, start, &worker.columns, contiguous, buffer)
+                    };
+                    (
+                        line(self.x, for_data),
+                        self.weights.map(|weights| line(weights, for_weights)),
+                    )
                 };
                 sum += self.isa.run(Distance {
                     data,
+                    weights,
                     negated_model: &worker.model.row(row - strip.start)[..len],
                     gain: T::round_real(self.gain),
-                    ahead: entry((row + TILE_ROWS).min(rows.len() - 1), worker.columns[0]),
+                    ahead: self.x.as_ptr().wrapping_offset(later),
                 });
             }
         }
@@ -164,8 +177,32 @@ impl<T: Vectorized> Plan<'_, T> {
     }
 }
 
+/// The entries at `start` plus each offset: in place if they are `contiguous`, or else in `buffer`.
+///
+/// # Safety
+/// Each must be an entry of `array`, and `contiguous` offsets must go up in steps of one.
+unsafe fn read_line<'a, T: Copy>(
+    array: &'a ArrayRefD<T>,
+    start: isize,
+    offsets: &[isize],
+    contiguous: bool,
+    buffer: &'a mut Vec<T>,
+) -> &'a [T] {
+    let entry = |offset: &isize| array.as_ptr().wrapping_offset(start + offset);
+    // SAFETY: the caller vouches for the offsets.
+    unsafe {
+        if contiguous {
+            return std::slice::from_raw_parts(entry(&offsets[0]), offsets.len());
+        }
+        buffer.clear();
+        buffer.extend(offsets.iter().map(|offset| *entry(offset)));
+    }
+    buffer
+}
+
 struct Distance<'a, T: Vectorized> {
     data: &'a [T],
+    weights: Option<&'a [T]>,
     negated_model: &'a [T],
     gain: T::Real,
     /// The row to prefetch.
@@ -178,23 +215,32 @@ impl<T: Vectorized> WithSimd for Distance<'_, T> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
         let lanes = Vector::<T, S>::LEN;
-        let (data, model) = (
-            self.data.chunks_exact(lanes),
-            self.negated_model.chunks_exact(lanes),
-        );
+        let whole = self.data.len() / lanes * lanes;
         let mut tail = 0.0;
-        for (&x, &m) in data.remainder().iter().zip(model.remainder()) {
-            tail += (x.times_real(self.gain).times_real(self.gain) + m).squared_modulus();
+        for at in whole..self.data.len() {
+            let error =
+                self.data[at].times_real(self.gain).times_real(self.gain) + self.negated_model[at];
+            tail += self
+                .weights
+                .map_or(error, |weights| error * weights[at])
+                .real_inner(error);
         }
 
-        let gain = Vector::splat(simd, self.gain);
-        let mut sum = Vector::zero(simd);
-        for (step, (x, m)) in data.zip(model).enumerate() {
+        let (gain, mut sum) = (Vector::splat(simd, self.gain), Vector::zero(simd));
+        let pairs = self
+            .data
+            .chunks_exact(lanes)
+            .zip(self.negated_model.chunks_exact(lanes));
+        for (step, (x, m)) in pairs.enumerate() {
             prefetch(self.ahead.wrapping_add(step * lanes));
             let error = Vector::load(simd, x)
                 .scale(gain)
                 .scale_add(gain, Vector::load(simd, m));
-            sum = error.scale_add(error, sum);
+            let weighted = match self.weights {
+                Some(weights) => error.mul(Vector::load(simd, &weights[step * lanes..])),
+                None => error,
+            };
+            sum = weighted.scale_add(error, sum);
         }
         sum.total() + tail
     }

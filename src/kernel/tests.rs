@@ -1,12 +1,13 @@
 //! Every instruction set of this machine against plain loops.
 
-use ndarray::{Array2, ArrayD, IxDyn, Slice};
+use ndarray::{Array2, ArrayD, Axis, IxDyn, Slice, concatenate};
 use num_complex::{Complex32, Complex64};
 
 use super::isa::Isa;
 use super::lanes::Vectorized;
 use super::residual::squared_residual_on;
-use super::{Contraction, Kernels, Padded, Scratch, Source};
+use super::rows::solve_rows_on;
+use super::{Contraction, Kernels, Padded, RowJob, Scratch, Source};
 
 const SHAPES: &[&[usize]] = &[
     &[1],
@@ -22,7 +23,7 @@ const SHAPES: &[&[usize]] = &[
 const RANKS: &[usize] = &[1, 3, 5, 10, 17, 33, 70];
 
 /// Irregular values in the unit square.
-fn values<T: Vectorized>(shape: &[usize], salt: usize) -> ArrayD<T> {
+pub(super) fn values<T: Vectorized>(shape: &[usize], salt: usize) -> ArrayD<T> {
     let mut count = salt as f64;
     ArrayD::from_shape_simple_fn(shape, || {
         count += 1.0;
@@ -33,7 +34,7 @@ fn values<T: Vectorized>(shape: &[usize], salt: usize) -> ArrayD<T> {
     })
 }
 
-fn factors<T: Vectorized>(shape: &[usize], rank: usize) -> Vec<Padded<T>> {
+pub(super) fn factors<T: Vectorized>(shape: &[usize], rank: usize) -> Vec<Padded<T>> {
     let factor = |(mode, &size)| {
         let matrix = values(&[size, rank], 100 * mode);
         Padded::from_view(matrix.view().into_dimensionality().unwrap()).unwrap()
@@ -119,7 +120,11 @@ fn contracted<T: Vectorized + Kernels>(
     out
 }
 
-fn assert_close<T: Vectorized>(found: &Padded<T>, expected: &Array2<Complex64>, case: &str) {
+pub(super) fn assert_close<T: Vectorized>(
+    found: &Padded<T>,
+    expected: &Array2<Complex64>,
+    case: &str,
+) {
     let size = expected.iter().fold(1.0, |max: f64, z| max.max(z.norm()));
     for (found, expected) in found.view().iter().zip(expected) {
         assert!(
@@ -178,7 +183,22 @@ fn residuals_and_norms_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize
             .map(|(index, x)| x.widen() * 4.0 - model(index));
         let expected: f64 = errors.map(|error| error.norm_sqr()).sum();
         for isa in Isa::available() {
-            let found = squared_residual_on(isa, &x, 2.0, &factors);
+            let found = squared_residual_on(isa, &x, None, 2.0, &factors);
+            assert!(
+                (found / expected - 1.0).abs() < 200.0 * T::PRECISION,
+                "{isa:?} {shape:?} {rank}"
+            );
+        }
+
+        let mut weights = x.clone();
+        weights.map_inplace(|w| *w = T::of_real(w.widen().re.abs()));
+        let terms = x
+            .indexed_iter()
+            .zip(&weights)
+            .map(|((index, x), w)| w.widen().re * (x.widen() * 4.0 - model(index)).norm_sqr());
+        let expected: f64 = terms.sum();
+        for isa in Isa::available() {
+            let found = squared_residual_on(isa, &x, Some(&weights), 2.0, &factors);
             assert!(
                 (found / expected - 1.0).abs() < 200.0 * T::PRECISION,
                 "{isa:?} {shape:?} {rank}"
@@ -187,6 +207,49 @@ fn residuals_and_norms_equal_plain_loops<T: Vectorized + Kernels>(shape: &[usize
 
         let squares: f64 = x.iter().map(|x| x.squared_modulus()).sum();
         assert!((T::dense_norm(&x) / squares.sqrt() - 1.0).abs() < 1e-12);
+    }
+}
+
+/// Fits rows to `shape[0]` exact observations each, which may be fewer than the rank.
+fn rows_solve_their_normal_equations<T: Vectorized>(shape: &[usize], rank: usize) {
+    let count = shape[0];
+    let k: Array2<T> = values(&[count, rank], 0).into_dimensionality().unwrap();
+    let truth: Array2<T> = values(&[3, rank], 999).into_dimensionality().unwrap();
+    let gram = k.t().dot(&k.mapv(T::conj));
+    let systems: Vec<_> = truth
+        .rows()
+        .into_iter()
+        .map(|a| concatenate![Axis(0), gram, a.dot(&gram).insert_axis(Axis(0))])
+        .collect();
+    let systems =
+        Padded::from_view(concatenate![Axis(0), systems[0], systems[1], systems[2]].view())
+            .unwrap();
+    let size = |matrix: Array2<T>| matrix.iter().map(|x| x.squared_modulus()).sum::<f64>();
+
+    for (isa, ridge) in Isa::available().flat_map(|isa| [(isa, 0.0), (isa, 0.5)]) {
+        let mut rows = Padded::<T>::from_view((&truth * T::of_real(0.5)).view()).unwrap();
+        let job = RowJob {
+            systems: &systems,
+            counts: &[count; 3],
+            ridge: &vec![ridge; rank],
+            proximal: 0.0,
+        };
+        let explained = solve_rows_on(isa, job, rows.as_mut_slice());
+
+        let (error, data) = (&truth - &rows.view(), size(truth.dot(&k.t())));
+        let gradient = error.dot(&gram) - rows.view().mapv(|a| a.scaled(ridge));
+        assert!(
+            size(gradient) < (100.0 * T::PRECISION).powi(2) * size(truth.dot(&gram)),
+            "{isa:?} {count} {rank}"
+        );
+        assert!(
+            (data - explained.squares - size(error.dot(&k.t()))).abs()
+                < 100.0 * T::PRECISION * data
+        );
+        assert!(
+            size(rows.view().to_owned()) < 1.01 * size(truth.clone()),
+            "the rows are not the shortest"
+        );
     }
 }
 
@@ -202,6 +265,8 @@ macro_rules! for_each_case {
         }
     };
 }
+
+pub(super) use for_each_case;
 
 #[test]
 fn every_instruction_set_contracts_as_a_plain_loop_does() {
@@ -227,4 +292,9 @@ fn work_shared_among_threads_equals_a_plain_loop() {
             &[33]
         );
     });
+}
+
+#[test]
+fn every_instruction_set_solves_rows_whether_or_not_they_are_determined() {
+    for_each_case!(rows_solve_their_normal_equations, [&[2], &[200]], RANKS);
 }

@@ -7,7 +7,7 @@ use super::Cpd;
 use crate::error::{Error, Result};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
-use crate::tensor::columns;
+use crate::tensor::{Factors, columns};
 
 impl<T: Scalar> Cpd<T> {
     /// The same tensor in the form that solvers return:
@@ -131,6 +131,13 @@ pub(crate) struct UnitCpd<T> {
 }
 
 impl<T: Scalar> UnitCpd<T> {
+    /// The factors of the model times `gain^2`, with the weights in the first.
+    pub fn into_factors(mut self, gain: f64) -> Result<Factors<T>> {
+        let weights: Vec<f64> = self.weights.iter().map(|w| w * gain * gain).collect();
+        columns::scale(&mut self.factors[0], &weights);
+        Factors::copied_from(self.factors.iter().map(|factor| &**factor))
+    }
+
     /// The inner products of the unweighted components of two models of one shape.
     pub fn congruences(&self, other: &Self) -> Array2<Complex64> {
         let dim = (self.weights.len(), other.weights.len());

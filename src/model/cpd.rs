@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, ArrayRef2};
+use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 
 use crate::element::{convert, overflow};
@@ -11,7 +11,7 @@ use crate::kernel::memory;
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 use crate::tensor::products::{khatri_rao, mttkrp};
-use crate::tensor::{Data, Factors, Scale, Tensor, columns};
+use crate::tensor::{Data, Scale, Tensor};
 
 /// A canonical polyadic decomposition: a weighted sum of `R` tensors of rank one,
 ///
@@ -238,7 +238,8 @@ impl<T: Scalar> Cpd<T> {
     }
 
     /// `|data - self| / |data|`, accurate down to round-off, without forming the model's tensor.
-    /// For data that is all zero it is `|self|`.
+    /// For data that is all zero it is `|self|`. For incomplete data both norms are weighted sums
+    /// over the observations.
     ///
     /// # Errors
     /// If the shapes differ, or an entry of the data is not finite.
@@ -247,18 +248,7 @@ impl<T: Scalar> Cpd<T> {
         check_shape("the data", data.shape(), &self.shape())?;
         let scale = Scale::of(&*data)?;
 
-        let mut unit = self.to_unit();
-        let weights: Vec<f64> = unit
-            .weights
-            .iter()
-            .map(|w| w * scale.gain * scale.gain)
-            .collect();
-        columns::scale(&mut unit.factors[0], &weights);
-        let factors = Factors::copied_from(
-            unit.factors
-                .iter()
-                .map(|factor| -> &ArrayRef2<T> { factor }),
-        )?;
+        let factors = self.to_unit().into_factors(scale.gain)?;
         let error = scale.relative(data.squared_residual(scale.gain, &factors)?);
         if error.is_finite() {
             Ok(error)

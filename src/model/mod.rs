@@ -3,6 +3,7 @@
 mod canonical;
 mod cpd;
 mod matching;
+mod predict;
 
 pub use cpd::{AnyCpd, Cpd};
 pub use matching::Matching;

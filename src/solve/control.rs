@@ -22,6 +22,8 @@ pub struct Progress {
     pub relative_error: f64,
     /// See [`Report::relative_loss`](crate::Report::relative_loss).
     pub relative_loss: f64,
+    /// The relative error on the held-out observations, if there are any.
+    pub held_out_error: Option<f64>,
     /// The time since the call began.
     pub elapsed: Duration,
 }
@@ -101,8 +103,8 @@ impl Control {
         check_non_negative("the tolerance", self.tolerance)
     }
 
-    pub fn random(&self) -> Random {
-        Random::new(self.seed, Purpose::Start(self.restart.number))
+    pub fn random(&self, purpose: fn(usize) -> Purpose) -> Random {
+        Random::new(self.seed, purpose(self.restart.number))
     }
 
     pub fn observe_with(

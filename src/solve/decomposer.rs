@@ -68,7 +68,8 @@ impl Restart {
     };
 }
 
-/// Runs any [`Decomposer`] from several starts and keeps the fit of lowest loss.
+/// Runs any [`Decomposer`] from several starts and keeps the fit of lowest loss, or of lowest
+/// held-out error if there is one.
 ///
 /// A time limit or a cancellation ends the whole search, and is then the report's `stop`.
 ///
@@ -115,6 +116,12 @@ pub fn best_of<M>(
     let began = Instant::now();
     let interrupted = |stop: Stop| matches!(stop, Stop::TimeLimit | Stop::Cancelled);
 
+    let badness = |fit: &Fit<M>| {
+        fit.report
+            .held_out_error
+            .unwrap_or(fit.report.relative_loss)
+    };
+
     let mut best = first()?;
     for number in 1..starts {
         if interrupted(best.report.stop) {
@@ -125,7 +132,7 @@ pub fn best_of<M>(
             break;
         };
 
-        if fit.report.relative_loss < best.report.relative_loss {
+        if badness(&fit) < badness(&best) {
             best = fit;
         } else if interrupted(fit.report.stop) {
             best.report.stop = fit.report.stop;

@@ -8,11 +8,12 @@ use crate::error::Result;
 /// One small change may be the turning point of an extrapolation, so convergence takes two.
 const SETTLED_ITERATIONS: usize = 2;
 
-/// How good the current iterate is. Both values are relative to the norm of the data.
+/// How good the current iterate is. Each value is relative to the norm of its data.
 #[derive(Clone, Copy)]
 pub struct Standing {
     pub error: f64,
     pub loss: f64,
+    pub held_out_error: Option<f64>,
 }
 
 pub trait Iteration {
@@ -23,6 +24,11 @@ pub trait Iteration {
 
     /// A loss at or below this cannot be improved.
     fn floor(&self) -> f64;
+
+    /// A reason of the method's own to go no further.
+    fn own_stop(&self) -> Option<Stop> {
+        None
+    }
 }
 
 /// Steps until there is a reason to stop. The solver's call began at `began`.
@@ -46,7 +52,11 @@ pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) ->
             break Stop::IterationLimit;
         }
 
-        let Standing { error, loss } = method.step()?;
+        let Standing {
+            error,
+            loss,
+            held_out_error,
+        } = method.step()?;
         let slowed = history
             .last()
             .is_some_and(|last| last - loss <= control.tolerance * last);
@@ -58,6 +68,7 @@ pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) ->
             iterations: history.len(),
             relative_error: error,
             relative_loss: loss,
+            held_out_error,
             elapsed: elapsed(),
         };
         if control.notify(&progress).is_break() {
@@ -66,11 +77,19 @@ pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) ->
         if control.tolerance > 0.0 && (settled == SETTLED_ITERATIONS || loss <= method.floor()) {
             break Stop::Converged;
         }
+        if let Some(stop) = method.own_stop() {
+            break stop;
+        }
     };
 
-    let Standing { error, loss } = method.assess()?;
+    let Standing {
+        error,
+        loss,
+        held_out_error,
+    } = method.assess()?;
     Ok(Report {
         relative_loss: loss,
+        held_out_error,
         iterations: history.len(),
         history,
         elapsed: began.elapsed(),

@@ -25,10 +25,13 @@ impl<M> Fit<M> {
 #[non_exhaustive]
 pub struct Report {
     /// `|X - model| / |X|` for the model returned. For data that is all zero it is `|model|`.
+    /// For incomplete data both norms are weighted sums over the observations.
     pub relative_error: f64,
     /// The objective on the same scale, `sqrt(2 * objective) / |X|`. Without penalties it equals
-    /// `relative_error`. Starts are compared by it.
+    /// `relative_error`.
     pub relative_loss: f64,
+    /// The relative error on the held-out observations, if there are any.
+    pub held_out_error: Option<f64>,
     /// The iterations of the start that was kept.
     pub iterations: usize,
     /// Why the run ended.
@@ -47,6 +50,7 @@ impl Report {
         Self {
             relative_error,
             relative_loss: relative_error,
+            held_out_error: None,
             iterations: 0,
             stop,
             history: Vec::new(),
@@ -64,6 +68,9 @@ impl fmt::Display for Report {
             "relative error {:.6e} after {} iteration{plural} in {:.1?} ({})",
             self.relative_error, self.iterations, self.elapsed, self.stop
         )?;
+        if let Some(error) = self.held_out_error {
+            write!(f, ", held-out error {error:.6e}")?;
+        }
         self.warnings
             .iter()
             .try_for_each(|warning| write!(f, "\nwarning: {warning}"))
@@ -82,16 +89,19 @@ pub enum Stop {
     TimeLimit,
     /// An observer or a [`CancelToken`](crate::CancelToken) ended the run.
     Cancelled,
+    /// The error on the held-out observations stopped falling.
+    HeldOut,
 }
 
 impl Stop {
-    /// A name for programs: `converged`, `iteration_limit`, `time_limit` or `cancelled`.
+    /// A name for programs: `converged`, `iteration_limit`, `time_limit`, `cancelled` or `held_out`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Converged => "converged",
             Self::IterationLimit => "iteration_limit",
             Self::TimeLimit => "time_limit",
             Self::Cancelled => "cancelled",
+            Self::HeldOut => "held_out",
         }
     }
 }
@@ -119,6 +129,21 @@ pub enum Warning {
         /// All such components.
         components: Vec<usize>,
     },
+    /// The model is far larger in the gaps than where the data was observed, so its predictions
+    /// are likely to be wild.
+    #[non_exhaustive]
+    WildInGaps {
+        /// The root mean square of the model over all cells, over that of the observations.
+        ratio: f64,
+    },
+    /// Nothing was observed in some slices of one mode, so their rows of its factor are zero.
+    #[non_exhaustive]
+    Unobserved {
+        /// The mode.
+        mode: usize,
+        /// The index of each such slice.
+        slices: Vec<usize>,
+    },
 }
 
 impl fmt::Display for Warning {
@@ -129,6 +154,23 @@ impl fmt::Display for Warning {
                 "components {components:?} nearly cancel and may be diverging; \
                  try a lower rank or a ridge term"
             ),
+            Self::WildInGaps { ratio } => write!(
+                f,
+                "the model is {ratio:.1e} times larger in the gaps than the data, so do not trust \
+                 its predictions; try a ridge term, a lower rank or more starts"
+            ),
+            Self::Unobserved { mode, slices } => {
+                const NAMED: usize = 10;
+                write!(
+                    f,
+                    "nothing was observed in slices {:?}",
+                    &slices[..slices.len().min(NAMED)]
+                )?;
+                if slices.len() > NAMED {
+                    write!(f, " and {} more", slices.len() - NAMED)?;
+                }
+                write!(f, " of mode {mode}, so the model is zero there")
+            }
             Self::Dead { components } => write!(
                 f,
                 "components {components:?} are dead (zero); try a lower rank or a smaller penalty"

@@ -2,13 +2,18 @@
 
 use ndarray::{Array2, ArrayRef2};
 
-use super::Factors;
+use super::{Factors, Gaps};
 use crate::element::{gain_for, overflow};
 use crate::error::{Result, check_modes};
 use crate::kernel::Padded;
 use crate::scalar::Scalar;
 
-/// Data that can be decomposed: a [`Tensor`](crate::Tensor), or any ndarray array in any layout.
+/// Data that can be decomposed.
+///
+/// | | every entry stored | a list of entries |
+/// |---|---|---|
+/// | all entries known | [`Tensor`](crate::Tensor), or any ndarray array in any layout | [`SparseTensor`](crate::SparseTensor) |
+/// | some unknown | [`Incomplete`](crate::Incomplete) | [`Observations`](crate::Observations) |
 ///
 /// Solvers borrow the data and read it where it lies. The trait is sealed.
 ///
@@ -52,15 +57,33 @@ pub trait Operand<T> {
     fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64>;
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>>;
+
+    /// For incomplete data, what else it offers. The norm and the residual are then weighted sums
+    /// over the observations, and the other methods see the weighted values with zeros between.
+    fn gaps(&self) -> Option<&dyn Gaps<T>> {
+        None
+    }
 }
 
-/// The MTTKRPs that a solver will ask for. Any others are right too, but may be slower.
+/// The MTTKRPs that a solver will ask for. Another order of these modes is right too, but slower.
+#[derive(Clone)]
 pub struct Schedule {
     pub rank: usize,
     /// The modes of one sweep, in order. Each factor changes after its MTTKRP.
     pub modes: Vec<usize>,
     /// Whether the factors stay as they are from the end of one sweep to the start of the next.
     pub continuous: bool,
+}
+
+impl Schedule {
+    /// The most rows of one of its MTTKRPs.
+    pub fn longest(&self, shape: &[usize]) -> usize {
+        self.modes
+            .iter()
+            .map(|&mode| shape[mode])
+            .max()
+            .unwrap_or(0)
+    }
 }
 
 pub trait Sweep<T> {
@@ -76,6 +99,9 @@ pub trait Unfolding<T> {
 
     /// `X X^H`, of which only the lower triangle is set.
     fn lower_gram(&self) -> Result<Array2<T>>;
+
+    /// The diagonal of `X X^H`, as one column.
+    fn gram_diagonal(&self) -> Result<Array2<T>>;
 
     /// `X X^H basis`.
     fn gram_times(&self, basis: &ArrayRef2<T>) -> Result<Array2<T>>;

@@ -51,8 +51,29 @@ impl<T: Element> Factors<T> {
         &mut self.matrices[mode]
     }
 
+    /// Puts back copies of all the factors.
+    pub fn restore(&mut self, saved: &[Padded<T>]) {
+        for (mode, saved) in saved.iter().enumerate() {
+            self.edit(mode)
+                .as_mut_slice()
+                .copy_from_slice(saved.as_slice());
+        }
+    }
+
+    pub fn save(&self) -> Result<Vec<Padded<T>>> {
+        self.matrices
+            .iter()
+            .map(|factor| Padded::from_view(factor.view()))
+            .collect()
+    }
+
     pub fn version(&self, mode: usize) -> u64 {
         self.versions[mode]
+    }
+
+    /// The changes to all factors together.
+    pub fn revision(&self) -> u64 {
+        self.versions.iter().sum()
     }
 
     pub fn into_matrices(self) -> Vec<Padded<T>> {

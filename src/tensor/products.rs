@@ -152,6 +152,9 @@ pub fn outer<'a, T: Scalar>(
 /// factors: the right-hand side of a least-squares update of factor `mode`. There is one
 /// `I_n x R` factor for every mode. The values of factor `mode` are not used.
 ///
+/// Of incomplete data it takes the observed values times their weights, with zeros elsewhere.
+/// A weight counts as its share of the largest.
+///
 /// # Errors
 /// If a mode is empty or out of range, or the factors do not match the data.
 ///

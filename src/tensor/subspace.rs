@@ -1,6 +1,6 @@
 //! The leading left singular vectors of an unfolding.
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, ArrayRef2, s};
 
 use super::Unfolding;
 use crate::error::Result;
@@ -32,6 +32,45 @@ pub fn leading<T: Scalar>(
     eigen.values.truncate(count);
     eigen.vectors.slice_collapse(s![.., ..eigen.values.len()]);
     Ok(eigen)
+}
+
+/// The unfolding of data with zeros in its gaps, corrected for them.
+///
+/// If a share `p` of the entries is observed, the Gram matrix keeps `p^2` of each entry off its
+/// diagonal but `p` of each on it. Uncorrected, its leading vectors would be single heavy slices.
+pub struct Debiased<'a, T> {
+    unfolding: &'a dyn Unfolding<T>,
+    excess: Array2<T>,
+}
+
+impl<'a, T: Scalar> Debiased<'a, T> {
+    pub fn new(unfolding: &'a dyn Unfolding<T>, observed_share: f64) -> Result<Self> {
+        let excess = unfolding
+            .gram_diagonal()?
+            .mapv_into(|x| x.scaled(1.0 - observed_share));
+        Ok(Self { unfolding, excess })
+    }
+}
+
+impl<T: Scalar> Unfolding<T> for Debiased<'_, T> {
+    fn rows(&self) -> usize {
+        self.unfolding.rows()
+    }
+
+    fn lower_gram(&self) -> Result<Array2<T>> {
+        let mut gram = self.unfolding.lower_gram()?;
+        gram.diag_mut()
+            .zip_mut_with(&self.excess.column(0), |x, &excess| *x -= excess);
+        Ok(gram)
+    }
+
+    fn gram_diagonal(&self) -> Result<Array2<T>> {
+        Ok(self.unfolding.gram_diagonal()? - &self.excess)
+    }
+
+    fn gram_times(&self, basis: &ArrayRef2<T>) -> Result<Array2<T>> {
+        Ok(self.unfolding.gram_times(basis)? - basis * &*self.excess)
+    }
 }
 
 /// Subspace iteration, ended by a Rayleigh-Ritz step.

@@ -1,10 +1,10 @@
 use std::process::{Command, Output};
 
-use polyad::{Cpd, io};
+use polyad::{Cpd, Tensor, io};
 use serde_json::Value;
 
-use crate::amino::PATH as AMINO;
-use crate::files::fixture;
+use crate::files::{fixture, with_file};
+use crate::real_data::AMINO;
 
 fn polyad(arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_polyad"))
@@ -109,4 +109,62 @@ fn errors_go_to_standard_error_with_a_failing_status() {
             "{output:?}"
         );
     }
+}
+
+#[test]
+fn unlisted_entries_are_zero_or_missing_as_asked() {
+    with_file("1 1 1\n1 2 2\n2 1 3\n1 1 0\n", |path| {
+        let run = |options: &str| cpd_json(path.to_str().unwrap(), options, &[]);
+        let (zero, missing) = (
+            run("--rank 1"),
+            run("--rank 1 --unlisted missing --shape 2,3"),
+        );
+        assert!(
+            zero["kind"] == "sparse" && zero["warnings"][0].as_str().unwrap().contains("summed")
+        );
+        assert!(zero["relative_error"].as_f64().unwrap() > 0.4);
+        assert!(
+            missing["warnings"][0]
+                .as_str()
+                .unwrap()
+                .contains("slices [2] of mode 1")
+        );
+        assert!(
+            (missing["relative_error"].as_f64().unwrap() - (0.5_f64 / 14.0).sqrt()).abs() < 1e-6
+        );
+        assert_eq!(run("--rank 1 --index-base 0")["shape"][0], 3);
+    });
+    let complex = with_file("1 1 1\n2 2 3-4j\n", |path| {
+        cpd_json(path.to_str().unwrap(), "--rank 2", &[])
+    });
+    assert_eq!(complex["scalar"], "Complex64");
+}
+
+#[test]
+fn nan_in_a_dense_file_is_missing_and_the_command_says_so() {
+    with_file("", |path| {
+        io::write_npy(
+            &path,
+            &Tensor::from_vec(&[2, 2], vec![1.0, 2.0, 2.0, f32::NAN]).unwrap(),
+        )
+        .unwrap();
+        let path = path.to_str().unwrap();
+        let fit = cpd_json(path, "--rank 1", &[]);
+        assert!(
+            fit["relative_error"].as_f64().unwrap() < 1e-5
+                && fit["warnings"][0].as_str().unwrap().contains("NaN")
+        );
+
+        let info: Value =
+            serde_json::from_slice(&polyad(&["info", path, "--json"]).stdout).unwrap();
+        assert_eq!(
+            (&info["shape"], &info["norm"], &info["missing"]),
+            (&[2, 2].into(), &3.0.into(), &1.into())
+        );
+        assert!(
+            !polyad(&["info", path, "--unlisted", "missing"])
+                .status
+                .success()
+        );
+    });
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use polyad::io::{AnyTensor, read_npy, read_npy_any, write_npy};
+use polyad::io::{AnyTensor, TnsOptions, read_npy, read_npy_any, read_tns, write_npy};
 use polyad::ndarray::{Array2, array, s};
 use polyad::synthetic::Planted;
 use polyad::{Complex32, Complex64, Cpd, Scalar, Tensor};
@@ -190,17 +190,25 @@ proptest! {
 
 #[test]
 #[ignore = "needs POLYAD_TEST_DATA"]
-fn other_projects_npy_files_read_as_numpy_reads_them() {
+fn other_projects_files_read_as_their_own_readers_read_them() {
     let table = fs::read_to_string(test_data("formats/expected.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = table
+    let mut checked = 0;
+    for row in table
         .lines()
-        .map(|line| line.split('\t').collect())
-        .collect();
-    let rows: Vec<_> = rows.iter().filter(|row| row[0].ends_with(".npy")).collect();
-    assert!(rows.len() >= 3);
-
-    for row in rows {
-        let x = read_npy::<f64>(test_data("formats").join(row[0])).unwrap();
+        .map(|line| line.split('\t').collect::<Vec<_>>())
+    {
+        let path = test_data("formats").join(row[0]);
+        let x = match row[0] {
+            name if name.ends_with(".npy") => read_npy::<f64>(path).unwrap(),
+            name if name.starts_with("splatt/") || name.contains("sptensor") => {
+                read_tns(path, TnsOptions::default())
+                    .unwrap()
+                    .data
+                    .to_dense()
+                    .unwrap()
+            }
+            _ => continue,
+        };
         let shape: Vec<usize> = row[2]
             .split('x')
             .map(|size| size.parse().unwrap())
@@ -210,5 +218,7 @@ fn other_projects_npy_files_read_as_numpy_reads_them() {
         for (found, expected) in x.view().iter().zip(row[4].split(' ')) {
             assert!((found - expected.parse::<f64>().unwrap()).abs() <= 1e-5 * found.abs());
         }
+        checked += 1;
     }
+    assert!(checked >= 7, "{checked}");
 }

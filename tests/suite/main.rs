@@ -4,8 +4,6 @@
 mod checks;
 
 mod als;
-#[cfg(feature = "io")]
-mod amino;
 #[cfg(feature = "cli")]
 mod cli;
 mod control;
@@ -14,5 +12,11 @@ mod dense;
 #[cfg(feature = "io")]
 mod files;
 mod hard;
+mod incomplete;
 mod products;
+#[cfg(feature = "io")]
+mod real_data;
+mod sparse;
 mod synthetic;
+#[cfg(feature = "io")]
+mod tns;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use polyad::io::{AnyTensor, read_npy_any};
-use polyad::{Cpd, CpdOptions, Init, Result, Scalar, Tensor, cpd_als};
+use polyad::{Cpd, CpdOptions, Data, Init, Result, Scalar, cpd_als};
 
+use crate::input::{Consumer, Input, Summary};
 use crate::output::{Output, number};
 use crate::progress::Bar;
 
@@ -17,11 +17,12 @@ use crate::progress::Bar;
     after_help = "\
 Examples:
   polyad cpd amino.npy --rank 3 --output model.npz
-  polyad cpd amino.npy --rank 4 --starts 10 --json"
+  polyad cpd amino.npy --rank 4 --starts 10 --json
+  polyad cpd ratings.tns --rank 10 --unlisted missing --ridge 5"
 )]
 pub struct Arguments {
-    /// The data: a NumPy .npy file
-    file: PathBuf,
+    #[command(flatten)]
+    pub input: Input,
 
     /// The number of components
     #[arg(long, value_name = "R")]
@@ -97,54 +98,38 @@ fn destination(path: PathBuf) -> Result<PathBuf, &'static str> {
     }
 }
 
-pub fn run(arguments: &Arguments) -> Result<Output> {
-    match read_npy_any(&arguments.file)? {
-        AnyTensor::F32(x) => fit(&x, "f32", arguments),
-        AnyTensor::F64(x) => fit(&x, "f64", arguments),
-        AnyTensor::Complex32(x) => fit(&x, "Complex32", arguments),
-        AnyTensor::Complex64(x) => fit(&x, "Complex64", arguments),
-    }
-}
+impl Consumer for Arguments {
+    fn consume<X: Data>(&self, data: &X, _: &Summary<'_>, output: &mut Output) -> Result<()> {
+        let bar = Bar::new(self.max_iters);
+        let options = options::<X::Elem>(self)?.observer(bar.observer());
+        let (method, fit) = match self.method {
+            Method::Auto | Method::Als => ("als", cpd_als(data, self.rank, options)?),
+        };
 
-fn fit<T: Scalar>(x: &Tensor<T>, scalar: &str, arguments: &Arguments) -> Result<Output> {
-    let bar = Bar::new(arguments.max_iters);
-    let options = options::<T>(arguments)?.observer(bar.observer());
-    let (method, fit) = match arguments.method {
-        Method::Auto | Method::Als => ("als", cpd_als(x, arguments.rank, options)?),
-    };
+        output.field("method", method);
+        output.field("rank", self.rank);
+        output.line(
+            "model",
+            format_args!("CPD of rank {}, by {method}", self.rank),
+        );
 
-    let mut output = Output::default();
-    output.shape(x.shape(), scalar);
-    output.field("method", method);
-    output.field("rank", arguments.rank);
-    output.line(
-        "model",
-        format_args!("CPD of rank {}, by {method}", arguments.rank),
-    );
-
-    let weights: Vec<f64> = fit
-        .model
-        .weights()
-        .iter()
-        .map(|&weight| weight.into())
-        .collect();
-    output.line(
-        "weights",
-        weights
+        let weights: Vec<f64> = fit
+            .model
+            .weights()
             .iter()
-            .copied()
-            .map(number)
-            .collect::<Vec<_>>()
-            .join(" "),
-    );
-    output.field("weights", weights);
-    output.report(&fit.report);
+            .map(|&weight| weight.into())
+            .collect();
+        let shown: Vec<String> = weights.iter().copied().map(number).collect();
+        output.line("weights", shown.join(" "));
+        output.field("weights", weights);
+        output.report(&fit.report);
 
-    if let Some(path) = &arguments.output {
-        fit.model.save(path)?;
-        output.line("saved to", path.display());
+        if let Some(path) = &self.output {
+            fit.model.save(path)?;
+            output.line("saved to", path.display());
+        }
+        Ok(())
     }
-    Ok(output)
 }
 
 fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {

@@ -1,6 +1,8 @@
 //! The `polyad` command: arguments and printing only.
 
 mod cpd;
+mod info;
+mod input;
 mod output;
 mod progress;
 
@@ -24,12 +26,14 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Cpd(cpd::Arguments),
+    Info(info::Arguments),
 }
 
 fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
-        Command::Cpd(arguments) => cpd::run(&arguments),
+        Command::Cpd(arguments) => arguments.input.feed(&arguments),
+        Command::Info(arguments) => arguments.input.feed(&arguments),
     };
 
     let printed = outcome

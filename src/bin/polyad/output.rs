@@ -1,12 +1,15 @@
 //! What a command has to say, for people and for programs.
 
-use polyad::Report;
+use polyad::{Report, Scalar};
 use serde_json::{Map, Value};
+
+use crate::input::Summary;
 
 #[derive(Default)]
 pub struct Output {
     fields: Map<String, Value>,
     lines: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl Output {
@@ -20,38 +23,60 @@ impl Output {
         self.lines.push(format!("{label:<16}{text}"));
     }
 
-    pub fn shape(&mut self, shape: &[usize], scalar: &str) {
+    pub fn warn(&mut self, warning: impl std::fmt::Display) {
+        self.warnings.push(warning.to_string());
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.fields.is_empty()
+    }
+
+    /// Adds what every command says of its data.
+    pub fn data<T: Scalar>(&mut self, shape: &[usize], summary: &Summary<'_>) {
         let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
+        let Summary { kind, entries, .. } = *summary;
         self.field("shape", shape);
-        self.field("scalar", scalar);
-        self.line("data", format_args!("{}, {scalar}", sizes.join(" x ")));
+        self.field("scalar", T::name());
+        self.field("kind", kind);
+        self.field("entries", entries);
+        self.line(
+            "data",
+            format_args!(
+                "{}, {}, {kind}, {entries} entries",
+                sizes.join(" x "),
+                T::name()
+            ),
+        );
     }
 
     /// Adds what every fit reports.
     pub fn report(&mut self, report: &Report) {
-        let warnings: Vec<String> = report.warnings.iter().map(ToString::to_string).collect();
         self.line("relative error", number(report.relative_error));
         self.line(
             "iterations",
             format_args!("{} ({})", report.iterations, report.stop),
         );
         self.line("time", format_args!("{:.1?}", report.elapsed));
-        warnings
+        report
+            .warnings
             .iter()
-            .for_each(|warning| self.line("warning", warning));
+            .for_each(|warning| self.warn(warning));
 
         self.field("relative_error", report.relative_error);
         self.field("iterations", report.iterations);
         self.field("stop", report.stop.name());
-        self.field("warnings", warnings);
         self.field("seconds", report.elapsed.as_secs_f64());
     }
 
-    pub fn json(self) -> String {
+    pub fn json(mut self) -> String {
+        self.fields.insert("warnings".into(), self.warnings.into());
         Value::Object(self.fields).to_string()
     }
 
-    pub fn text(self) -> String {
+    pub fn text(mut self) -> String {
+        for warning in std::mem::take(&mut self.warnings) {
+            self.line("warning", warning);
+        }
         self.lines.join("\n")
     }
 }

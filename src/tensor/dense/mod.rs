@@ -2,9 +2,8 @@
 
 mod algebra;
 mod operand;
-mod plan;
 mod reshape;
-mod tree;
+mod root;
 
 use std::ops::{Index, IndexMut};
 
@@ -12,6 +11,7 @@ use ndarray::{
     Array, ArrayBase, ArrayD, ArrayRef, ArrayViewD, ArrayViewMutD, Dimension, IxDyn, NdIndex,
 };
 
+pub(super) use self::root::DenseTree;
 use crate::error::{Error, Result, check_index};
 use crate::kernel::memory;
 use crate::random::{Purpose, Random};
@@ -152,6 +152,18 @@ impl<T: Scalar, S: ndarray::Data<Elem = T>, D: Dimension> From<&ArrayBase<S, D>>
 impl<T: Scalar, D: Dimension> From<&ArrayRef<T, D>> for Tensor<T> {
     fn from(array: &ArrayRef<T, D>) -> Self {
         Self::from(array.view())
+    }
+}
+
+impl<T: Scalar> From<&Self> for Tensor<T> {
+    fn from(tensor: &Self) -> Self {
+        tensor.clone()
+    }
+}
+
+impl<'a, T> From<&'a Tensor<T>> for ArrayViewD<'a, T> {
+    fn from(tensor: &'a Tensor<T>) -> Self {
+        tensor.array.view()
     }
 }
 

@@ -2,10 +2,11 @@
 
 use ndarray::{Array2, ArrayBase, ArrayRef, ArrayRef2, ArrayViewD, Dimension};
 
+use super::DenseTree;
 use super::Tensor;
-use super::tree::Tree;
-use crate::error::{Error, Result};
-use crate::kernel::{Columns, memory, parallel};
+use crate::element::not_finite;
+use crate::error::Result;
+use crate::kernel::{Columns, parallel};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
@@ -43,22 +44,19 @@ impl<T: Scalar> Operand<T> for Dense<'_, T> {
 
     fn norm(&self) -> Result<f64> {
         let norm = T::dense_norm(&self.0);
-        let suspects = norm.is_nan().then(|| self.0.indexed_iter());
-        match suspects.and_then(|mut entries| entries.find(|(_, x)| !x.is_finite())) {
-            Some((index, value)) => Err(Error::NotFinite {
-                index: index.slice().to_vec(),
-                value: value.to_string(),
-            }),
-            None => Ok(norm),
+        if norm.is_nan() {
+            Err(not_finite(&self.0))
+        } else {
+            Ok(norm)
         }
     }
 
     fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
-        Ok(Box::new(Tree::new(&self.0, gain, schedule)?))
+        Ok(Box::new(DenseTree::dense(&self.0, gain, schedule)?))
     }
 
     fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64> {
-        Ok(T::dense_residual(&self.0, gain, factors.all()))
+        Ok(T::dense_residual(&self.0, None, gain, factors.all()))
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
@@ -74,6 +72,14 @@ impl<T: Scalar> Unfolding<T> for Columns<'_, T> {
     fn lower_gram(&self) -> Result<Array2<T>> {
         sum_over_blocks(self, self.rows(), |sum, block| {
             T::add_lower_gram(sum.view_mut(), block.view())
+        })
+    }
+
+    fn gram_diagonal(&self) -> Result<Array2<T>> {
+        sum_over_blocks(self, 1, |sum, block| {
+            for (sum, row) in sum.iter_mut().zip(block.rows()) {
+                *sum += row.fold(T::zero(), |sum, &x| sum + x * x.conj());
+            }
         })
     }
 
@@ -113,18 +119,15 @@ fn sum_over_blocks<T: Scalar>(
     let block = (BLOCK_BYTES / size_of::<T>() / rows).max(MIN_BLOCK_COLUMNS);
     let threads = parallel::threads_for(rows as f64 * count as f64 * width as f64 / 8.0);
     let stretch = count.div_ceil(threads);
-    let sums = parallel::map(threads, (0..count).step_by(stretch), |(), start| {
-        let end = count.min(start + stretch);
-        let (mut sum, mut buffer) = (memory::zero_matrix(rows, width)?, columns.buffer(0));
+    parallel::sum_matrices(threads, (rows, width), |part, sum| {
+        let (start, end) = (part * stretch, count.min((part + 1) * stretch));
+        let mut buffer = columns.buffer(0);
         for first in (start..end).step_by(block) {
             if buffer.ncols() != block.min(end - first) {
                 buffer = columns.buffer(block.min(end - first));
             }
             T::gather_columns(columns, first, &mut buffer);
-            add(&mut sum, &buffer);
+            add(sum, &buffer);
         }
-        Ok(sum)
-    });
-    let total = sums.into_iter().reduce(|total, sum| Ok(total? + sum?));
-    total.expect("an unfolding has a column")
+    })
 }

@@ -1,36 +1,101 @@
 //! Inputs that break tensor libraries. Every solver in [`SOLVERS`] meets every case.
 
 mod degenerate;
+mod missing;
 mod refusals;
 mod scale;
 mod starts;
 
 use polyad::ndarray::ArrayRefD;
-use polyad::{Cpd, CpdOptions, Fit, Init, Result, Scalar, cpd_als};
+use polyad::{
+    Cpd, CpdOptions, Data, Fit, Incomplete, Init, Missing, Result, Scalar, SparseTensor, cpd_als,
+};
 
 use crate::checks::{distance, epsilon, expand, wide};
 
 #[derive(Clone, Copy, Debug)]
-pub enum Solver {
+pub enum Method {
     Als,
     PlainAls,
     ProximalAls,
 }
 
-pub const SOLVERS: [Solver; 3] = [Solver::Als, Solver::PlainAls, Solver::ProximalAls];
+/// How the data is handed over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    Dense,
+    Sparse,
+    RowWise,
+    Imputed,
+    Listed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Solver {
+    method: Method,
+    form: Form,
+}
+
+pub const SOLVERS: [Solver; 8] = [
+    Solver::new(Method::Als, Form::Dense),
+    Solver::new(Method::PlainAls, Form::Dense),
+    Solver::new(Method::ProximalAls, Form::Dense),
+    Solver::new(Method::Als, Form::Sparse),
+    Solver::new(Method::Als, Form::RowWise),
+    Solver::new(Method::Als, Form::Imputed),
+    Solver::new(Method::Als, Form::Listed),
+    Solver::new(Method::PlainAls, Form::Listed),
+];
 pub const STARTS: [Init; 3] = [Init::Auto, Init::Random, Init::Svd];
 
 impl Solver {
+    const fn new(method: Method, form: Form) -> Self {
+        Self { method, form }
+    }
+
+    fn takes_gaps(self) -> bool {
+        !matches!(self.form, Form::Dense | Form::Sparse)
+    }
+
+    /// Fits complete data.
     pub fn run<T: Scalar>(
         self,
         x: &ArrayRefD<T>,
         rank: usize,
+        mut options: CpdOptions,
+    ) -> Result<Fit<Cpd<T>>> {
+        if let Method::ProximalAls = self.method {
+            options = options.proximal(1e-3 * typical_gram(x));
+        }
+        match self.form {
+            Form::Dense => self.decompose(x, rank, options),
+            Form::Sparse => self.decompose(&SparseTensor::from_dense(&x.view())?, rank, options),
+            _ => self.run_incomplete(&Incomplete::from_mask(x, &x.mapv(|_| true))?, rank, options),
+        }
+    }
+
+    fn run_incomplete<T: Scalar>(
+        self,
+        x: &Incomplete<T>,
+        rank: usize,
         options: CpdOptions,
     ) -> Result<Fit<Cpd<T>>> {
-        match self {
-            Self::Als => cpd_als(x, rank, options),
-            Self::PlainAls => cpd_als(x, rank, options.accelerate(false)),
-            Self::ProximalAls => cpd_als(x, rank, options.proximal(1e-3 * typical_gram(x))),
+        match self.form {
+            Form::Listed => self.decompose(&x.to_observations(), rank, options),
+            Form::Imputed => self.decompose(x, rank, options.missing(Missing::Impute)),
+            _ => self.decompose(x, rank, options.missing(Missing::RowWise)),
+        }
+    }
+
+    fn decompose<X: Data + ?Sized>(
+        self,
+        x: &X,
+        rank: usize,
+        options: CpdOptions,
+    ) -> Result<Fit<Cpd<X::Elem>>> {
+        match self.method {
+            Method::Als | Method::ProximalAls => cpd_als(x, rank, options),
+            Method::PlainAls => cpd_als(x, rank, options.accelerate(false)),
         }
     }
 
@@ -94,14 +159,20 @@ fn typical_gram<T: Scalar>(x: &ArrayRefD<T>) -> f64 {
         .min(f64::MAX)
 }
 
-/// Runs a generic case for every solver and scalar.
+/// Runs generic cases for every scalar, and every solver or those that take data with gaps.
 macro_rules! hard_case {
+    (with_gaps: $($case:ident),+ $(,)?) => {
+        hard_case!(@where |solver| solver.takes_gaps(), $($case),+);
+    };
     ($($case:ident),+ $(,)?) => {
+        hard_case!(@where |_| true, $($case),+);
+    };
+    (@where $applies:expr, $($case:ident),+) => {
         mod holds {
             $(#[test]
             fn $case() {
                 use super::$case;
-                for solver in $crate::hard::SOLVERS {
+                for solver in $crate::hard::SOLVERS.into_iter().filter($applies) {
                     for_each_scalar!($case, solver);
                 }
             })+

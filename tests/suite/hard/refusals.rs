@@ -2,7 +2,7 @@ use polyad::ndarray::ArrayD;
 use polyad::synthetic::Planted;
 use polyad::{CpdOptions, Error, Scalar};
 
-use super::{Solver, hard_case};
+use super::{Form, Solver, hard_case};
 use crate::checks::*;
 
 hard_case!(
@@ -12,8 +12,13 @@ hard_case!(
 );
 
 fn bad_arguments_are_named<T: Scalar>(solver: Solver) {
-    // The NaN shows that these are checked before the data is read.
-    let x = ArrayD::from_elem(vec![3, 4, 5], scalar::<T>(f64::NAN));
+    // A NaN shows that these are checked before the data is read. Other forms cannot hold one.
+    let entry = if solver.form == Form::Dense {
+        f64::NAN
+    } else {
+        1.0
+    };
+    let x = ArrayD::from_elem(vec![3, 4, 5], scalar::<T>(entry));
     let start = |shape: &[usize], rank| Planted::new(shape, rank).model::<T>().unwrap();
     let options = CpdOptions::default;
     let cases: [(CpdOptions, &[&str]); 9] = [
@@ -62,7 +67,7 @@ fn entries_that_are_not_finite_are_located<T: Scalar>(solver: Solver) {
         x[[2, 17, 5]] = scalar(value);
         assert_refused(
             solver.run(&x, 2, CpdOptions::default()),
-            &["[2, 17, 5]", name],
+            &["[2, 17, 5]", name, "Incomplete::from_"],
         );
     }
 }

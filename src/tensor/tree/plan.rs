@@ -31,16 +31,21 @@ const DISCOUNT: f64 = 0.97;
 
 pub struct Plan {
     shape: Vec<usize>,
-    /// The window that begins at each mode.
+    /// The modes that a pass for each mode keeps.
     windows: Vec<Vec<usize>>,
 }
 
 impl Plan {
-    pub fn new<T: Element>(shape: &[usize], schedule: &Schedule) -> Self {
-        let mut plan = Self {
+    pub fn of(shape: &[usize], windows: Vec<Vec<usize>>) -> Self {
+        Self {
             shape: shape.to_vec(),
-            windows: (0..shape.len()).map(|mode| vec![mode]).collect(),
-        };
+            windows,
+        }
+    }
+
+    /// The cheapest windows for a dense tensor.
+    pub fn dense<T: Element>(shape: &[usize], schedule: &Schedule) -> Self {
+        let mut plan = Self::of(shape, (0..shape.len()).map(|mode| vec![mode]).collect());
         let count = schedule.modes.len();
         let longest = count.min(shape.len() - 1).max(1);
         let twice = schedule.modes.repeat(2);
@@ -175,7 +180,7 @@ mod tests {
     /// The passes over the tensor in twelve sweeps, and the bytes of intermediates.
     fn passes_and_bytes(shape: &[usize], rank: usize, continuous: bool) -> (usize, f64) {
         let modes = (0..shape.len()).collect();
-        let plan = Plan::new::<f64>(
+        let plan = Plan::dense::<f64>(
             shape,
             &Schedule {
                 rank,

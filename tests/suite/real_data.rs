@@ -1,16 +1,16 @@
-//! The amino acid data, and other real data, against published and independent results.
+//! Real data against published and independent results.
 
-use polyad::io::read_npy;
+use polyad::io::{TnsOptions, read_npy, read_tns};
 use polyad::ndarray::{ArrayView1, Axis};
-use polyad::{CpdOptions, Init, Scalar, Stop, Tensor, cpd_als};
+use polyad::{CpdOptions, Incomplete, Init, Missing, Scalar, Stop, Tensor, cpd_als};
 
 use crate::als::plain;
 use crate::checks::test_data;
 
-pub const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/amino.npy");
+pub const AMINO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/amino.npy");
 
 fn amino<T: Scalar>() -> Tensor<T> {
-    read_npy(PATH).unwrap()
+    read_npy(AMINO).unwrap()
 }
 
 /// The run of `cp_als` in the documentation of the Tensor Toolbox for MATLAB.
@@ -93,5 +93,36 @@ fn covid19_reaches_the_errors_of_other_libraries() {
             .unwrap()
             .report;
         assert!(report.relative_error < error + 1e-7, "{report}");
+    }
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn flights_reach_the_fit_of_other_libraries() {
+    let x = read_tns::<f64>(test_data("data/open/flights5.tns"), TnsOptions::default())
+        .unwrap()
+        .data;
+    let report = cpd_als(&x, 10, CpdOptions::default().starts(3).tolerance(1e-6))
+        .unwrap()
+        .report;
+    assert!(
+        x.nnz() == 330_813 && 1.0 - report.relative_error >= 0.181,
+        "{report}"
+    );
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn kinetic_reaches_the_error_of_other_libraries_by_both_methods() {
+    let x = Incomplete::from_nan(read_npy::<f64>(test_data("data/test-only/kinetic.npy")).unwrap())
+        .unwrap();
+    for missing in [Missing::RowWise, Missing::Impute] {
+        let report = cpd_als(&x, 4, CpdOptions::default().missing(missing).starts(3))
+            .unwrap()
+            .report;
+        assert!(
+            x.missing_count() == 1754 && report.relative_error < 0.028_604_5,
+            "{report}"
+        );
     }
 }

@@ -1,0 +1,165 @@
+//! Reading a command's data, whatever its kind and scalar.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use polyad::io::{self, AnyTensor, Loaded, TnsOptions};
+use polyad::{Complex64, Data, Error, Incomplete, Result, Scalar, Tensor};
+
+use crate::output::Output;
+
+#[derive(Args)]
+pub struct Input {
+    /// The data: a NumPy .npy file, in which NaN means missing, or a FROSTT .tns file, gzipped or not
+    file: PathBuf,
+
+    /// What the entries are that a .tns file does not list
+    #[arg(long, value_enum, default_value_t = Unlisted::Zero)]
+    unlisted: Unlisted,
+
+    /// The first index of a .tns file [default: 1, unless it has an index 0]
+    #[arg(long, value_name = "0|1")]
+    index_base: Option<usize>,
+
+    /// The shape of a .tns file [default: the least that holds its entries]
+    #[arg(long, value_name = "I,J,K", value_delimiter = ',')]
+    shape: Option<Vec<usize>>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Unlisted {
+    /// The tensor is sparse
+    Zero,
+    /// The file is a list of observations
+    Missing,
+}
+
+/// What is known of the data once it has been read.
+pub struct Summary<'a> {
+    pub kind: &'static str,
+    /// The entries that are stored, and the cells that are unknown.
+    pub entries: usize,
+    pub missing: &'a dyn Fn() -> f64,
+    pub norm: &'a dyn Fn() -> f64,
+}
+
+/// A command that takes any data.
+pub trait Consumer {
+    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()>;
+}
+
+impl Input {
+    pub fn feed(&self, consumer: &impl Consumer) -> Result<Output> {
+        let mut output = Output::default();
+        if self.is_numpy() {
+            match io::read_npy_any(&self.file)? {
+                AnyTensor::F32(x) => self.feed_dense(x, consumer, &mut output)?,
+                AnyTensor::F64(x) => self.feed_dense(x, consumer, &mut output)?,
+                AnyTensor::Complex32(x) => self.feed_dense(x, consumer, &mut output)?,
+                AnyTensor::Complex64(x) => self.feed_dense(x, consumer, &mut output)?,
+            }
+            return Ok(output);
+        }
+        // Text does not say that it is complex until such a value turns up.
+        match self.feed_list::<f64>(consumer, &mut output) {
+            Err(Error::NotReal { .. }) if output.is_empty() => {
+                self.feed_list::<Complex64>(consumer, &mut output)?
+            }
+            outcome => outcome?,
+        }
+        Ok(output)
+    }
+
+    /// By the contents of a regular file. A pipe can be read only once, so it goes by its name.
+    fn is_numpy(&self) -> bool {
+        if !self.file.is_file() {
+            return self
+                .file
+                .extension()
+                .is_some_and(|extension| extension == "npy");
+        }
+        let mut start = [0; 4];
+        let read = std::fs::File::open(&self.file).and_then(|mut file| file.read_exact(&mut start));
+        read.is_ok() && matches!(&start, b"\x93NUM" | b"PK\x03\x04")
+    }
+
+    fn feed_dense<T: Scalar>(
+        &self,
+        x: Tensor<T>,
+        consumer: &impl Consumer,
+        output: &mut Output,
+    ) -> Result<()> {
+        if self.unlisted == Unlisted::Missing || self.index_base.is_some() || self.shape.is_some() {
+            let reason = "--unlisted, --index-base and --shape are for .tns files; in a dense file, NaN marks what is missing";
+            return Err(Error::Other(reason.into()));
+        }
+        let norm = x.norm();
+        if !norm.is_nan() {
+            let summary = Summary {
+                kind: "dense",
+                entries: x.len(),
+                missing: &|| 0.0,
+                norm: &|| norm,
+            };
+            output.data::<T>(x.shape(), &summary);
+            return consumer.consume(&x, &summary, output);
+        }
+
+        let x = Incomplete::from_nan(x).map_err(|error| match error {
+            Error::NotFinite { index, value, .. } => Error::Other(
+                format!("entry {index:?} is {value}; only NaN marks a missing entry").into(),
+            ),
+            other => other,
+        })?;
+        let summary = Summary {
+            kind: "incomplete",
+            entries: x.observed_count(),
+            missing: &|| x.missing_count() as f64,
+            norm: &|| x.norm(),
+        };
+        output.data::<T>(x.shape(), &summary);
+        output.warn(format_args!(
+            "entries that are NaN were taken as missing ({} of them)",
+            x.missing_count()
+        ));
+        consumer.consume(&x, &summary, output)
+    }
+
+    fn feed_list<T: Scalar>(&self, consumer: &impl Consumer, output: &mut Output) -> Result<()> {
+        let mut options = TnsOptions::default();
+        if let Some(base) = self.index_base {
+            options = options.base(base);
+        }
+        if let Some(shape) = &self.shape {
+            options = options.shape(shape);
+        }
+
+        if self.unlisted == Unlisted::Zero {
+            let Loaded {
+                data: x, notices, ..
+            } = io::read_tns::<T>(&self.file, options)?;
+            let summary = Summary {
+                kind: "sparse",
+                entries: x.nnz(),
+                missing: &|| 0.0,
+                norm: &|| x.norm(),
+            };
+            output.data::<T>(x.shape(), &summary);
+            notices.iter().for_each(|notice| output.warn(notice));
+            return consumer.consume(&x, &summary, output);
+        }
+        let Loaded {
+            data: x, notices, ..
+        } = io::read_tns_observations::<T>(&self.file, options)?;
+        let summary = Summary {
+            kind: "observations",
+            entries: x.len(),
+            missing: &|| x.missing_count(),
+            norm: &|| x.norm(),
+        };
+        output.data::<T>(x.shape(), &summary);
+        notices.iter().for_each(|notice| output.warn(notice));
+        consumer.consume(&x, &summary, output)
+    }
+}

@@ -1,0 +1,113 @@
+//! Turning a blind start towards the data, where plain sweeps would lead it astray.
+
+use std::ops::Range;
+
+use super::alternating::Alternating;
+use super::start::MANY_GAPS;
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::random::Random;
+use crate::scalar::Scalar;
+use crate::tensor::columns;
+
+const SWEEPS_WITHOUT_RIDGE: usize = 3;
+
+/// With gaps, sweep `k` has a ridge of `FIRST_SHARE * DECAY^k` times a row's expected Gram diagonal.
+const FIRST_SHARE: f64 = 2.0;
+const DECAY: f64 = 0.83;
+const ALL_SWEEPS: Range<i32> = 0..25;
+/// The later ones are enough when little is missing, or when only one component is new.
+const LATER_SWEEPS: Range<i32> = 10..25;
+/// How often a component that rests on too few observations is drawn again.
+const REDRAWS: usize = 6;
+
+impl<T: Scalar> Alternating<'_, T> {
+    /// Under a ridge term, zero is a local minimum, and components that explain little at the start
+    /// would fall straight into it. So a few sweeps go without it.
+    ///
+    /// With gaps, rows fitted exactly to a random model grow wild and stay so, and a component may
+    /// settle on a few large entries and then grow without bound in the gaps. So the sweeps have a
+    /// fading penalty, and such a component is replaced if a new one fits better.
+    pub fn warm_up(&mut self, random: &mut Random) -> Result<()> {
+        match self.problem.density {
+            1.0.. if self.ridge > 0.0 => {
+                (0..SWEEPS_WITHOUT_RIDGE).try_for_each(|_| self.damped_sweep(0.0))
+            }
+            1.0.. => Ok(()),
+            MANY_GAPS.. => self.fade(LATER_SWEEPS),
+            _ => {
+                self.fade(ALL_SWEEPS)?;
+                // Scattered observations support no component well, and redraws would be wasted.
+                let redraws = if self.problem.is_scattered() || self.problem.free.len() < 2 {
+                    0
+                } else {
+                    REDRAWS
+                };
+                (0..redraws).try_for_each(|_| self.redraw_unsupported(random))
+            }
+        }
+    }
+
+    fn fade(&mut self, mut sweeps: Range<i32>) -> Result<()> {
+        sweeps.try_for_each(|sweep| self.damped_sweep(FIRST_SHARE * DECAY.powi(sweep)))
+    }
+
+    /// The penalty is in proportion to each component, so it can drive none to zero.
+    fn damped_sweep(&mut self, share: f64) -> Result<()> {
+        for &mode in &self.problem.free {
+            let mut ridge = vec![share * self.problem.density; self.problem.rank];
+            for other in (0..self.factors.order()).filter(|&other| other != mode) {
+                let squares = self.grams.squared_column_norms(other, self.factors);
+                ridge
+                    .iter_mut()
+                    .zip(squares)
+                    .for_each(|(ridge, square)| *ridge *= square);
+            }
+            self.update
+                .refit(mode, &ridge, self.factors, &mut self.grams)?;
+        }
+        self.balance();
+        Ok(())
+    }
+
+    fn redraw_unsupported(&mut self, random: &mut Random) -> Result<()> {
+        let supports = (0..self.problem.rank).map(|r| (r, self.support(r)));
+        let Some((r, _)) = supports
+            .filter(|&(_, support)| support < 1.0)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+        else {
+            return Ok(());
+        };
+        let before = self.exact_error()?.value;
+        let saved = self.factors.save()?;
+
+        for (position, &mode) in self.problem.free.iter().enumerate() {
+            let mut factor = self.factors.edit(mode).view_mut();
+            let mut column = factor.slice_mut(ndarray::s![.., r..=r]);
+            match position {
+                0 => column.fill(T::zero()),
+                _ => random.fill(&mut column),
+            }
+            self.problem.unobserved[mode]
+                .iter()
+                .for_each(|&slice| column[[slice, 0]] = T::zero());
+            columns::normalize(&mut column);
+        }
+        self.fade(LATER_SWEEPS)?;
+
+        if self.exact_error()?.value >= before {
+            self.factors.restore(&saved);
+        }
+        Ok(())
+    }
+
+    /// The observations expected where a component is large, for each row in which it is large.
+    fn support(&self, r: usize) -> f64 {
+        let large_rows = |factor: &Padded<T>| {
+            let squares = || (0..factor.rows()).map(|i| factor.row(i)[r].squared_modulus());
+            squares().sum::<f64>().powi(2) / squares().map(|square| square * square).sum::<f64>()
+        };
+        let rows: Vec<f64> = self.factors.all().iter().map(large_rows).collect();
+        self.problem.density * rows.iter().product::<f64>() / rows.iter().sum::<f64>()
+    }
+}

@@ -1,0 +1,186 @@
+//! From the blocks of a `.tns` file to sorted entries.
+
+use std::io::BufRead;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::header::Header;
+use super::lines::Parsed;
+use super::{Notice, TnsOptions};
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::text::Blocks;
+use crate::kernel::parallel;
+use crate::scalar::Scalar;
+use crate::tensor::list::{Chunk, MAX_LEN, sort};
+
+pub struct Contents<T> {
+    pub shape: Vec<usize>,
+    pub sorted: Chunk<T>,
+    pub notices: Vec<Notice>,
+}
+
+pub fn read_entries<T: Scalar>(
+    input: impl BufRead + Send,
+    options: &TnsOptions,
+    nan_is_missing: bool,
+) -> Outcome<Contents<T>> {
+    let mut blocks = Blocks::new(input)?;
+    let (header, first) = find_header(&mut blocks)?;
+    let declared = options.shape.as_ref().or(header.shape.as_ref());
+    let Some(order) = declared.map(Vec::len).or(header.order) else {
+        refuse!("the file has no entries");
+    };
+    let parsed: Vec<Parsed<T>> = parse_all(
+        std::iter::once(Ok(first)).chain(blocks),
+        header.lines,
+        order,
+        nan_is_missing,
+    )?;
+
+    let count: usize = parsed.iter().map(|block| block.entries.values.len()).sum();
+    if let Some(promised) = header.count.filter(|&promised| promised != count) {
+        refuse!("the header promises {promised} entries, but the file has {count}");
+    }
+
+    let least = |mode: usize| {
+        parsed
+            .iter()
+            .map(|block| block.ranges[mode].0)
+            .min()
+            .unwrap_or(u32::MAX)
+    };
+    let most = |mode: usize| {
+        parsed
+            .iter()
+            .map(|block| block.ranges[mode].1)
+            .max()
+            .unwrap_or(0) as usize
+    };
+    let without_zero: Vec<usize> = (0..order).filter(|&mode| least(mode) > 0).collect();
+    let base = options
+        .base
+        .unwrap_or(usize::from(without_zero.len() == order));
+    let shape = declared.cloned().unwrap_or_else(|| {
+        (0..order)
+            .map(|mode| (most(mode) + 1 - base).clamp(1, MAX_LEN))
+            .collect()
+    });
+    check_bounds(&parsed, header.lines, &shape, base)?;
+
+    let mut notices = Vec::new();
+    if options.base.is_none() && base == 0 && !without_zero.is_empty() {
+        notices.push(Notice::UnusedZero {
+            modes: without_zero,
+        });
+    }
+    let count = parsed.iter().map(|block| block.missing).sum();
+    notices.extend((count > 0).then_some(Notice::Missing { count }));
+
+    let chunks = parsed
+        .into_iter()
+        .map(|block| observed(block, order))
+        .collect();
+    Ok(Contents {
+        sorted: sort(&shape, chunks, base as u32)?,
+        shape,
+        notices,
+    })
+}
+
+/// The header, and the rest of the block that it ends in.
+fn find_header(blocks: &mut Blocks<'_>) -> Outcome<(Header, Vec<u8>)> {
+    let mut so_far = Header::default();
+    for block in blocks {
+        let mut block = block?;
+        let header = Header::read(&block, so_far.lines)?;
+        so_far = Header {
+            lines: so_far.lines + header.lines,
+            shape: header.shape.or(so_far.shape),
+            ..header
+        };
+        if so_far.order.is_some() {
+            let rest = block.split_off(so_far.bytes);
+            return Ok((so_far, rest));
+        }
+    }
+    Ok((so_far, Vec::new()))
+}
+
+/// Each thread in turn reads a block, and parses it while the others read theirs.
+fn parse_all<T: Scalar>(
+    blocks: impl Iterator<Item = Outcome<Vec<u8>>> + Send,
+    mut lines: usize,
+    order: usize,
+    nan_is_missing: bool,
+) -> Outcome<Vec<Parsed<T>>> {
+    let failed = AtomicBool::new(false);
+    let blocks = blocks
+        .take_while(|_| !failed.load(Ordering::Relaxed))
+        .enumerate();
+    let mut workers: Vec<_> = (0..rayon::current_num_threads())
+        .map(|_| Vec::new())
+        .collect();
+    parallel::for_each(&mut workers, blocks, |done, (number, block)| {
+        let parsed = block.and_then(|block| Parsed::new(&block, order, nan_is_missing));
+        failed.fetch_or(parsed.is_err(), Ordering::Relaxed);
+        done.push((number, parsed));
+    });
+
+    let mut outcomes: Vec<(usize, Outcome<Parsed<T>>)> = workers.into_iter().flatten().collect();
+    outcomes.sort_unstable_by_key(|(number, _)| *number);
+    let locate = |(_, outcome): (usize, Outcome<Parsed<T>>)| match outcome {
+        Err(Fault::Line(line, reason)) => Err(Fault::Line(lines + line, reason)),
+        _ => outcome.inspect(|block| lines += block.lines()),
+    };
+    outcomes.into_iter().map(locate).collect()
+}
+
+/// Finds the first line with an index outside the shape.
+fn check_bounds<T: Scalar>(
+    parsed: &[Parsed<T>],
+    mut lines: usize,
+    shape: &[usize],
+    base: usize,
+) -> Outcome<()> {
+    let outside = |mode: usize, index: u32| !(base..base + shape[mode]).contains(&(index as usize));
+    for block in parsed {
+        let suspect = block
+            .ranges
+            .iter()
+            .enumerate()
+            .any(|(mode, &(least, most))| outside(mode, least) || outside(mode, most));
+        let mut indices = block
+            .entries
+            .indices
+            .iter()
+            .enumerate()
+            .take_while(|_| suspect);
+        if let Some((at, index)) = indices.find(|&(at, &index)| outside(at % shape.len(), index)) {
+            let (mode, line) = (at % shape.len(), lines + block.line_of(at / shape.len()));
+            let last = base + shape[mode] - 1;
+            return Err(Fault::Line(
+                line,
+                format!(
+                    "the index {index} is outside mode {mode}, which runs from {base} to {last}"
+                ),
+            ));
+        }
+        lines += block.lines();
+    }
+    Ok(())
+}
+
+/// The entries that are not NaN. Those that are have counted towards the shape.
+fn observed<T: Scalar>(block: Parsed<T>, order: usize) -> Chunk<T> {
+    let mut chunk = block.entries;
+    if block.missing > 0 {
+        let mut owners = chunk
+            .values
+            .iter()
+            .flat_map(|value| std::iter::repeat_n(value, order));
+        chunk
+            .indices
+            .retain(|_| owners.next().is_some_and(|value| !value.is_nan()));
+        chunk.values.retain(|value| !value.is_nan());
+    }
+    chunk
+}

@@ -1,0 +1,132 @@
+//! What comes before the first entry of a `.tns` file.
+//!
+//! Plain FROSTT has no header, so a mode's empty last slices would be lost. Three forms declare
+//! the shape: a comment `# shape: 2 3 4`; a line with the order and perhaps the number of entries,
+//! and then one with the shape; and the Tensor Toolbox's `sptensor`, order, shape and count.
+
+use super::lines::{fields, is_comment};
+use crate::error::MAX_ORDER;
+use crate::io::fault::{Fault, Outcome};
+use crate::tensor::list::check_list_shape;
+
+pub const SHAPE_COMMENT: &str = "# shape:";
+
+#[derive(Default)]
+pub struct Header {
+    pub shape: Option<Vec<usize>>,
+    pub count: Option<usize>,
+    /// By the header or the first entry.
+    pub order: Option<usize>,
+    /// What the header takes up.
+    pub lines: usize,
+    pub bytes: usize,
+}
+
+/// A line that is neither blank nor a comment.
+struct Line<'a> {
+    fields: Vec<&'a [u8]>,
+    number: usize,
+    end: usize,
+}
+
+impl Header {
+    /// Reads the start of a block that begins after `skipped` lines.
+    pub fn read(block: &[u8], skipped: usize) -> Outcome<Self> {
+        /// The longest header, and then one entry.
+        const LINES_NEEDED: usize = 5;
+        let (mut header, mut lines, mut end) = (Self::default(), Vec::new(), 0);
+        for (text, number) in block
+            .split_inclusive(|&byte| byte == b'\n')
+            .zip(skipped + 1..)
+        {
+            end += text.len();
+            let comment = text
+                .strip_prefix(SHAPE_COMMENT.as_bytes())
+                .filter(|_| lines.is_empty());
+            if let Some(shape) = comment.and_then(|rest| numbers(&fields(rest).collect::<Vec<_>>()))
+            {
+                header.declare(shape, number)?;
+            } else if !is_comment(text) {
+                lines.push(Line {
+                    fields: fields(text).collect(),
+                    number,
+                    end,
+                });
+            }
+            if lines.len() == LINES_NEEDED {
+                break;
+            }
+        }
+
+        let Some(first) = lines.first() else {
+            (header.lines, header.bytes) = (memchr::memchr_iter(b'\n', block).count(), block.len());
+            return Ok(header);
+        };
+        if let Some((shape, count, last)) = declaration(&lines)? {
+            header.declare(shape, last.number)?;
+            (header.count, header.lines, header.bytes) = (count, last.number - skipped, last.end);
+        }
+        header.order = Some(match (&header.shape, first.fields.len() - 1) {
+            (Some(shape), _) => shape.len(),
+            (None, order @ 1..=MAX_ORDER) => order,
+            (None, _) => {
+                return Err(Fault::Line(
+                    first.number,
+                    super::lines::wrong_count(
+                        &first.fields,
+                        &format!("from 1 to {MAX_ORDER} indices"),
+                    ),
+                ));
+            }
+        });
+        Ok(header)
+    }
+
+    fn declare(&mut self, shape: Vec<usize>, line: usize) -> Outcome<()> {
+        check_list_shape(&shape).map_err(|error| Fault::Line(line, error.to_string()))?;
+        self.shape = Some(shape);
+        Ok(())
+    }
+}
+
+type Declaration<'a> = (Vec<usize>, Option<usize>, &'a Line<'a>);
+
+/// The shape, the number of entries and the last line of a header, if the lines begin with one.
+fn declaration<'a>(lines: &'a [Line<'a>]) -> Outcome<Option<Declaration<'a>>> {
+    let parsed: Vec<Vec<usize>> = lines
+        .iter()
+        .map(|line| numbers(&line.fields).unwrap_or_default())
+        .collect();
+    let width = |line: usize| lines.get(line).map(|line| line.fields.len());
+
+    if lines[0].fields == [b"sptensor"] {
+        return match &parsed[1..] {
+            [order, shape, count, ..] if order[..] == [shape.len()] && count.len() == 1 => {
+                Ok(Some((shape.clone(), Some(count[0]), &lines[3])))
+            }
+            _ => Err(Fault::Line(
+                lines[0].number,
+                "expected lines with the order, the shape and the number of entries after this one"
+                    .into(),
+            )),
+        };
+    }
+    // No list of entries looks like this, since its lines would be of equal length.
+    Ok(match &parsed[..] {
+        [first, shape, ..]
+            if first.len() <= 2
+                && first.first() == Some(&shape.len())
+                && width(2) == Some(shape.len() + 1) =>
+        {
+            Some((shape.clone(), first.get(1).copied(), &lines[1]))
+        }
+        _ => None,
+    })
+}
+
+fn numbers(fields: &[&[u8]]) -> Option<Vec<usize>> {
+    fields
+        .iter()
+        .map(|field| str::from_utf8(field).ok()?.parse().ok())
+        .collect()
+}

@@ -1,0 +1,15 @@
+//! Kernels over lists of entries.
+
+mod exact;
+mod list;
+mod mttkrp;
+mod slices;
+mod sums;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use exact::squared_residual;
+pub use list::List;
+pub use slices::{SliceJob, SliceSum, sum_slices};
+pub use values::{model_values, weighted_residual};

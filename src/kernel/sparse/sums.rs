@@ -1,0 +1,127 @@
+//! Sums over a slice that work from a panel of its entries' products of rows.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::list::{List, PANEL_ENTRIES};
+use super::slices::Summand;
+use crate::kernel::isa::Isa;
+use crate::kernel::lanes::{Vectorized, add_multiple, dot};
+use crate::kernel::padded::Padded;
+use crate::kernel::tile::{Block, Cell};
+
+/// The MTTKRP of the weighted residual, or without a factor, of the weighted values.
+pub struct Residual<'a, T: Vectorized> {
+    list: List<'a, T>,
+    gain: T::Real,
+    factor: Option<&'a Padded<T>>,
+    panel: Padded<T>,
+    sum: Vec<T>,
+}
+
+impl<'a, T: Vectorized> Residual<'a, T> {
+    pub fn new(list: List<'a, T>, gain: f64, factor: Option<&'a Padded<T>>) -> Self {
+        Self {
+            list,
+            gain: T::round_real(gain),
+            factor,
+            panel: Padded::default(),
+            sum: vec![T::zero(); Padded::<T>::width_for(list.rank)],
+        }
+    }
+}
+
+impl<T: Vectorized> Summand<T> for Residual<'_, T> {
+    const STRETCH: usize = PANEL_ENTRIES;
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, slice: usize, entries: Range<usize>, out: &mut [T]) {
+        self.list.products(simd, entries.clone(), &mut self.panel);
+        let own = self.factor.map(|factor| factor.row(slice));
+
+        self.sum.fill(T::zero());
+        for (entry, product) in entries.zip(self.panel.as_slice().chunks_exact(out.len())) {
+            let mut error = self.list.values[entry]
+                .times_real(self.gain)
+                .times_real(self.gain);
+            if let Some(own) = own {
+                error -= dot(simd, own, product);
+            }
+            add_multiple(
+                simd,
+                &mut self.sum,
+                self.list.weighted(entry, error).conj(),
+                product,
+            );
+        }
+        out.iter_mut()
+            .zip(&self.sum)
+            .for_each(|(total, sum)| *total += sum.conj());
+    }
+}
+
+/// The normal equations of one row of a factor.
+pub struct Normal<'a, T: Vectorized> {
+    target: Residual<'a, T>,
+    isa: Isa,
+    /// The panel, weighted and conjugated.
+    right: Padded<T>,
+    /// The offsets of the panel's columns and of its rows.
+    columns: Vec<isize>,
+    entries: Vec<isize>,
+}
+
+impl<'a, T: Vectorized> Normal<'a, T> {
+    pub fn new(list: List<'a, T>, gain: f64, isa: Isa) -> Self {
+        let width = Padded::<T>::width_for(list.rank);
+        Self {
+            target: Residual::new(list, gain, None),
+            isa,
+            right: Padded::default(),
+            columns: (0..list.rank as isize).collect(),
+            entries: (0..PANEL_ENTRIES)
+                .map(|entry| (entry * width) as isize)
+                .collect(),
+        }
+    }
+}
+
+impl<T: Vectorized> Summand<T> for Normal<'_, T> {
+    const STRETCH: usize = PANEL_ENTRIES;
+
+    #[inline(always)]
+    fn add<S: Simd>(&mut self, simd: S, slice: usize, entries: Range<usize>, out: &mut [T]) {
+        let list = self.target.list;
+        let width = out.len() / (list.rank + 1);
+        let (gram, target) = out.split_at_mut(list.rank * width);
+        self.target.add(simd, slice, entries.clone(), target);
+
+        let (left, mut right) = (&self.target.panel, &self.target.panel);
+        if T::IS_COMPLEX || list.weights.is_some() {
+            self.right.reshape(entries.len(), list.rank);
+            let rows = self.right.as_mut_slice().chunks_exact_mut(width);
+            for ((entry, to), from) in entries.zip(rows).zip(left.as_slice().chunks_exact(width)) {
+                let weight = list.weighted(entry, T::one()).re();
+                to.iter_mut()
+                    .zip(from)
+                    .for_each(|(to, k)| *to = k.conj().times_real(weight));
+            }
+            right = &self.right;
+        }
+
+        let block = Block {
+            source: left.as_slice().as_ptr(),
+            rows: &self.columns,
+            depth: &self.entries[..left.rows()],
+            panel: right,
+            out: gram,
+            accumulate: true,
+            gain: 1.0,
+            lookahead: 0,
+            next_block: 0,
+        };
+        // SAFETY: the offsets are those of the columns and the rows of `left`.
+        unsafe { block.multiply(self.isa, Cell::Entry) };
+    }
+}

@@ -1,0 +1,93 @@
+//! A CPD's values at chosen entries.
+
+use super::Cpd;
+use crate::element::{gain_for, overflow};
+use crate::error::{Result, check_index, check_positive, check_shape};
+use crate::kernel::Padded;
+use crate::kernel::sparse::List;
+use crate::scalar::Scalar;
+use crate::tensor::list::check_list_shape;
+use crate::tensor::{Incomplete, Observations, Tensor};
+
+impl<T: Scalar> Cpd<T> {
+    /// The model's value at each index, in the order given. It suits many indices; for a few,
+    /// [`entry`](Self::entry) is quicker, since this first copies the factors.
+    ///
+    /// # Errors
+    /// If an index is out of range, or a value is too large for the scalar type.
+    ///
+    /// ```
+    /// let (x, model) = polyad::synthetic::Planted::new(&[4, 5, 6], 2).generate::<f64>()?;
+    /// let values = model.predict([[3, 0, 2], [1, 4, 5]])?;
+    /// assert!((values[1] - x[[1, 4, 5]]).abs() < 1e-14);
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn predict(
+        &self,
+        indices: impl IntoIterator<Item = impl AsRef<[usize]>>,
+    ) -> Result<Vec<T>> {
+        let (shape, mut flat) = (self.shape(), Vec::new());
+        check_list_shape(&shape)?;
+        for index in indices {
+            check_index(index.as_ref(), &shape)?;
+            flat.extend(index.as_ref().iter().map(|&i| i as u32));
+        }
+
+        let factors = self.to_unit().into_factors(1.0)?;
+        let list = List {
+            indices: &flat,
+            stride: shape.len(),
+            values: &[],
+            weights: None,
+            tables: &factors.all().iter().collect::<Vec<&Padded<T>>>(),
+            rank: self.rank(),
+        };
+        let mut values = vec![T::zero(); flat.len() / shape.len()];
+        T::model_values(list, &mut values);
+        if values.iter().all(|value| value.is_finite()) {
+            Ok(values)
+        } else {
+            Err(overflow::<T>("a predicted value"))
+        }
+    }
+
+    /// The root of the weighted mean of the squared errors on these observations.
+    ///
+    /// # Errors
+    /// If the shapes differ, or there are no observations.
+    pub fn rmse(&self, observations: &Observations<T>) -> Result<f64> {
+        check_shape(
+            "the list of observations",
+            observations.shape(),
+            &self.shape(),
+        )?;
+        check_positive("the number of observations", observations.len())?;
+
+        let (unit, entries) = (self.to_unit(), observations.entries());
+        let size = unit
+            .weights
+            .iter()
+            .fold(entries.norm(), |max, weight| weight.abs().max(max));
+        let gain = gain_for(size.min(f64::MAX));
+        let squares = entries.with_factors(&unit.into_factors(gain)?, |list| {
+            T::weighted_residual(list, gain)
+        });
+        let rmse = (squares / observations.total_weight()).sqrt() / gain / gain;
+        if rmse.is_finite() {
+            Ok(rmse)
+        } else {
+            Err(overflow::<f64>("the error"))
+        }
+    }
+
+    /// The data with the model's values in place of its missing entries.
+    ///
+    /// # Errors
+    /// If the shapes differ, or the result does not fit in memory.
+    pub fn fill(&self, data: &Incomplete<T>) -> Result<Tensor<T>> {
+        check_shape("the data", data.shape(), &self.shape())?;
+        let mut filled = self.to_tensor()?;
+        data.overlay(&mut filled);
+        Ok(filled)
+    }
+}

@@ -1,0 +1,57 @@
+//! What solvers ask of incomplete data, beyond what they ask of any data.
+//!
+//! The objective is the sum over the observations of `weight * |x - model|^2`. Weights are stored
+//! over the largest of them, so that they are at most 1.
+
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::tensor::{Factors, Schedule};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Coverage {
+    /// The largest weight, as the user gave it.
+    pub weight_unit: f64,
+    /// The mean weight over all cells, observed or not.
+    pub density: f64,
+}
+
+pub trait Gaps<T> {
+    fn coverage(&self) -> Coverage;
+
+    /// The number of observations in each slice of a mode.
+    fn counts(&self, mode: usize) -> Result<Vec<usize>>;
+
+    /// Whether so little is missing that imputation will converge about as fast as complete data.
+    fn suits_imputation(&self) -> bool;
+
+    fn row_systems(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn RowSystems<T> + '_>>;
+
+    fn imputation(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Imputation<T> + '_>>;
+}
+
+/// The normal equations `a G = m` of each row of a factor, over the observations in its slice.
+pub trait RowSystems<T> {
+    /// For each of `rows`, writes the `R` rows of `G` and then `m`. The rows of one mode are asked
+    /// for in order, from 0.
+    fn fill(&mut self, mode: usize, rows: Range<usize>, factors: &Factors<T>, out: &mut Padded<T>);
+}
+
+/// The data with its gaps filled by the current model, which is never formed.
+pub trait Imputation<T> {
+    /// Writes the MTTKRP of the filled data. `gram` comes as that of complete data, and may be scaled.
+    fn mttkrp(
+        &mut self,
+        mode: usize,
+        factors: &Factors<T>,
+        gram: &mut Array2<T>,
+        out: &mut Padded<T>,
+    );
+
+    /// The squared norm of the observations less their squared error, if that is cheaper than the
+    /// error itself. Only `mode` has changed since its MTTKRP. `model` is the model's squared norm.
+    fn explained(&self, mode: usize, factors: &Factors<T>, model: f64) -> Option<f64>;
+}

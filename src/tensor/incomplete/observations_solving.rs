@@ -1,0 +1,115 @@
+//! A list of observations as data for the solvers.
+
+use ndarray::Array2;
+
+use super::{Coverage, Gaps, Imputation, Observations, RowSystems};
+use crate::error::Result;
+use crate::kernel::{Padded, Scratch};
+use crate::scalar::Scalar;
+use crate::tensor::list::{Fibres, ListSweep};
+use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
+
+impl<T: Scalar> Data for Observations<T> {
+    type Elem = T;
+
+    fn operand(&self) -> Box<dyn Operand<T> + '_> {
+        Box::new(self)
+    }
+}
+
+impl<T: Scalar> Operand<T> for &Observations<T> {
+    fn shape(&self) -> &[usize] {
+        self.entries.shape()
+    }
+
+    fn norm(&self) -> Result<f64> {
+        Ok(self.entries.norm())
+    }
+
+    fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
+        Ok(Box::new(ListSweep::tree(&self.entries, gain, schedule)?))
+    }
+
+    fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64> {
+        Ok(self
+            .entries
+            .with_factors(factors, |list| T::weighted_residual(list, gain)))
+    }
+
+    fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
+        Ok(Box::new(Fibres::new(&self.entries, mode, gain)?))
+    }
+
+    fn gaps(&self) -> Option<&dyn Gaps<T>> {
+        Some(*self)
+    }
+}
+
+impl<T: Scalar> Gaps<T> for Observations<T> {
+    fn coverage(&self) -> Coverage {
+        self.measure_coverage()
+    }
+
+    fn counts(&self, mode: usize) -> Result<Vec<usize>> {
+        self.entries.counts(&[mode])
+    }
+
+    /// On a list, an imputed sweep costs nearly as much as a row-wise one, and gains less.
+    fn suits_imputation(&self) -> bool {
+        false
+    }
+
+    fn row_systems(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn RowSystems<T> + '_>> {
+        Ok(Box::new(ListSweep::by_slices(
+            &self.entries,
+            gain,
+            schedule,
+        )?))
+    }
+
+    fn imputation(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Imputation<T> + '_>> {
+        let (entries, mut in_cell, mut heaviest_cell) = (&self.entries, 0.0, f64::MIN_POSITIVE);
+        for entry in 0..entries.len() {
+            let repeated = entry > 0 && entries.index(entry) == entries.index(entry - 1);
+            in_cell = entries.weight(entry) + if repeated { in_cell } else { 0.0 };
+            heaviest_cell = heaviest_cell.max(in_cell);
+        }
+        Ok(Box::new(ModelPlusResidual {
+            residual: ListSweep::by_slices(entries, gain, schedule)?,
+            heaviest_cell,
+            square: Padded::zeros(schedule.rank, schedule.rank)?,
+            scratch: Scratch::default(),
+        }))
+    }
+}
+
+/// The filled data is the model plus the sparse residual, so its MTTKRP is `A G` plus the residual's.
+struct ModelPlusResidual<'a, T: Scalar> {
+    residual: ListSweep<'a, T>,
+    /// Every cell is filled up to this weight.
+    heaviest_cell: f64,
+    square: Padded<T>,
+    scratch: Scratch<T>,
+}
+
+impl<T: Scalar> Imputation<T> for ModelPlusResidual<'_, T> {
+    fn mttkrp(
+        &mut self,
+        mode: usize,
+        factors: &Factors<T>,
+        gram: &mut Array2<T>,
+        out: &mut Padded<T>,
+    ) {
+        gram.mapv_inplace(|x| x.scaled(self.heaviest_cell));
+        self.residual.residual(mode, factors, out);
+        self.square
+            .view_mut()
+            .zip_mut_with(gram, |to, x| *to = x.conj());
+        self.scratch
+            .multiply_add(factors.get(mode).view(), &self.square, out);
+    }
+
+    fn explained(&self, _: usize, _: &Factors<T>, _: f64) -> Option<f64> {
+        None
+    }
+}

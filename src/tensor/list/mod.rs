@@ -1,0 +1,198 @@
+//! Sorted lists of entries: what sparse tensors and observations are both made of.
+
+mod compressed;
+mod fibres;
+mod sort;
+mod sweep;
+mod windows;
+
+use std::sync::{Arc, Mutex};
+
+use self::compressed::Compressed;
+pub use self::fibres::Fibres;
+pub use self::sort::{Chunk, sort};
+pub use self::sweep::ListSweep;
+use super::Factors;
+use crate::element::{Element, euclidean, gain_for};
+use crate::error::{Error, Result, check_index, check_modes};
+use crate::kernel::Padded;
+use crate::kernel::sparse::List;
+use crate::scalar::Scalar;
+
+/// Indices are stored in 32 bits, which halves the memory that an MTTKRP streams through.
+pub const MAX_LEN: usize = u32::MAX as usize;
+
+/// Entries in lexicographic order of their indices, which are in range. The values are finite.
+#[derive(Clone, Debug)]
+pub struct Entries<T: Element> {
+    shape: Vec<usize>,
+    /// One index for each mode, entry after entry.
+    indices: Vec<u32>,
+    values: Vec<T>,
+    weights: Option<Vec<T::Real>>,
+    /// The forms that were last needed. Clones share them.
+    compressed: Arc<Mutex<Vec<Arc<Compressed<T>>>>>,
+}
+
+impl<T: Element> PartialEq for Entries<T> {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.shape, &self.indices, &self.values, &self.weights)
+            == (&other.shape, &other.indices, &other.values, &other.weights)
+    }
+}
+
+impl<T: Scalar> Entries<T> {
+    pub fn new(shape: &[usize], sorted: Chunk<T>, weights: Option<Vec<T::Real>>) -> Self {
+        Self {
+            shape: shape.to_vec(),
+            indices: sorted.indices,
+            values: sorted.values,
+            weights,
+            compressed: Arc::default(),
+        }
+    }
+
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len()
+    }
+
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    pub fn weights(&self) -> Option<&[T::Real]> {
+        self.weights.as_deref()
+    }
+
+    pub fn weight(&self, entry: usize) -> f64 {
+        self.weights().map_or(1.0, |weights| weights[entry].into())
+    }
+
+    pub fn index(&self, entry: usize) -> &[u32] {
+        &self.indices[entry * self.shape.len()..][..self.shape.len()]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[u32], T)> + Clone {
+        self.indices
+            .chunks_exact(self.shape.len())
+            .zip(self.values.iter().copied())
+    }
+
+    /// The entries as users see them.
+    pub fn to_pairs(&self) -> impl ExactSizeIterator<Item = (Vec<usize>, T)> {
+        self.iter()
+            .map(|(index, value)| (index.iter().map(|&i| i as usize).collect(), value))
+    }
+
+    /// The entries for which `keep` holds, by their position.
+    pub fn filter(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept = || (0..self.len()).filter(|&entry| keep(entry));
+        let chunk = Chunk {
+            indices: kept()
+                .flat_map(|entry| self.index(entry))
+                .copied()
+                .collect(),
+            values: kept().map(|entry| self.values[entry]).collect(),
+        };
+        let weights = self
+            .weights()
+            .map(|weights| kept().map(|entry| weights[entry]).collect());
+        Self::new(&self.shape, chunk, weights)
+    }
+
+    /// The same entries with each value converted.
+    pub fn map<U: Scalar>(&self, convert: impl Fn(T) -> U) -> Entries<U> {
+        let chunk = Chunk {
+            indices: self.indices.clone(),
+            values: self.values.iter().copied().map(convert).collect(),
+        };
+        let weights = self
+            .weights()
+            .map(|weights| weights.iter().map(|&w| U::round_real(w.into())).collect());
+        Entries::new(&self.shape, chunk, weights)
+    }
+
+    /// The root of the weighted sum of squares.
+    pub fn norm(&self) -> f64 {
+        match self.weights() {
+            None => T::dense_norm(&ndarray::aview1(&self.values).into_dyn()),
+            Some(weights) => {
+                weighted_norm(&self.values, weights.iter().map(|&weight| weight.into()))
+            }
+        }
+    }
+
+    /// Calls a kernel with the entries and a table for every mode.
+    pub fn with_factors<Output>(
+        &self,
+        factors: &Factors<T>,
+        kernel: impl FnOnce(List<'_, T>) -> Output,
+    ) -> Output {
+        kernel(List {
+            indices: &self.indices,
+            stride: self.shape.len(),
+            values: &self.values,
+            weights: self.weights(),
+            tables: &factors.all().iter().collect::<Vec<&Padded<T>>>(),
+            rank: factors.rank(),
+        })
+    }
+}
+
+/// The root of the sum of `weight * |value|^2`, for weights of at most 1.
+pub fn weighted_norm<'a, T: Element>(
+    values: impl IntoIterator<Item = &'a T> + Clone,
+    weights: impl Iterator<Item = f64>,
+) -> f64 {
+    let gain = gain_for(euclidean(values.clone()).min(f64::MAX));
+    let terms = values
+        .into_iter()
+        .zip(weights)
+        .map(|(x, weight)| weight * (x.widen() * gain * gain).norm_sqr());
+    terms.sum::<f64>().sqrt() / gain / gain
+}
+
+/// Checks that a list can have this shape.
+pub fn check_list_shape(shape: &[usize]) -> Result<()> {
+    check_modes(shape)?;
+    match shape.iter().position(|&size| size > MAX_LEN) {
+        Some(mode) => Err(Error::invalid(
+            format_args!("the length of mode {mode}"),
+            shape[mode],
+            format_args!("at most {MAX_LEN}"),
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Checks and sorts entries in any order. `payload` checks what comes with an index, and gives
+/// what to keep of it, or nothing to leave the entry out.
+pub fn collect<Input, V: bytemuck::Pod + Send + Sync>(
+    shape: &[usize],
+    entries: impl IntoIterator<Item = (impl AsRef<[usize]>, Input)>,
+    mut payload: impl FnMut(&[usize], Input) -> Result<Option<V>>,
+) -> Result<Chunk<V>> {
+    /// Several chunks can be sorted by several threads, and none is ever moved to grow.
+    const CHUNK_ENTRIES: usize = 1 << 16;
+    check_list_shape(shape)?;
+
+    let (mut chunks, mut chunk) = (Vec::new(), Chunk::default());
+    for (index, input) in entries {
+        check_index(index.as_ref(), shape)?;
+        if let Some(value) = payload(index.as_ref(), input)? {
+            chunk
+                .indices
+                .extend(index.as_ref().iter().map(|&i| i as u32));
+            chunk.values.push(value);
+        }
+        if chunk.values.len() == CHUNK_ENTRIES {
+            chunks.push(std::mem::take(&mut chunk));
+        }
+    }
+    chunks.push(chunk);
+    sort(shape, chunks, 0)
+}
