@@ -63,4 +63,5 @@ pub use tensor::{Data, Incomplete, Observations, SparseTensor, Tensor, products}
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/cpd.md")]
+#[doc = include_str!("../docs/data.md")]
 struct Manual;

@@ -5,7 +5,6 @@ use super::alternating::Alternating;
 use super::problem::Problem;
 use crate::error::Result;
 use crate::model::Cpd;
-use crate::random::Purpose;
 use crate::solve::{Decomposer, Fit, Restart};
 use crate::tensor::Data;
 
@@ -79,7 +78,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
         problem.solve(|factors, control, began| {
             let mut engine = Alternating::new(&problem, factors)?;
             if control.max_iters > 0 && !problem.starts_as_given(control) {
-                engine.warm_up(&mut control.random(Purpose::Redraw))?;
+                engine.warm_up(control, began)?;
             }
             problem.iterate(&mut engine, control, began)
         })

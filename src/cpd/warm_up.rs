@@ -1,13 +1,15 @@
 //! Turning a blind start towards the data, where plain sweeps would lead it astray.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use super::alternating::Alternating;
 use super::start::MANY_GAPS;
 use crate::error::Result;
 use crate::kernel::Padded;
-use crate::random::Random;
+use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
+use crate::solve::Control;
 use crate::tensor::columns;
 
 const SWEEPS_WITHOUT_RIDGE: usize = 3;
@@ -28,28 +30,35 @@ impl<T: Scalar> Alternating<'_, T> {
     /// With gaps, rows fitted exactly to a random model grow wild and stay so, and a component may
     /// settle on a few large entries and then grow without bound in the gaps. So the sweeps have a
     /// fading penalty, and such a component is replaced if a new one fits better.
-    pub fn warm_up(&mut self, random: &mut Random) -> Result<()> {
+    pub fn warm_up(&mut self, control: &Control, began: Instant) -> Result<()> {
+        let (mut random, go_on) = (control.random(Purpose::Redraw), &|| {
+            control.interruption(began).is_none()
+        });
         match self.problem.density {
-            1.0.. if self.ridge > 0.0 => {
-                (0..SWEEPS_WITHOUT_RIDGE).try_for_each(|_| self.damped_sweep(0.0))
-            }
+            1.0.. if self.ridge > 0.0 => (0..SWEEPS_WITHOUT_RIDGE)
+                .take_while(|_| go_on())
+                .try_for_each(|_| self.damped_sweep(0.0)),
             1.0.. => Ok(()),
-            MANY_GAPS.. => self.fade(LATER_SWEEPS),
+            MANY_GAPS.. => self.fade(LATER_SWEEPS, go_on),
             _ => {
-                self.fade(ALL_SWEEPS)?;
+                self.fade(ALL_SWEEPS, go_on)?;
                 // Scattered observations support no component well, and redraws would be wasted.
                 let redraws = if self.problem.is_scattered() || self.problem.free.len() < 2 {
                     0
                 } else {
                     REDRAWS
                 };
-                (0..redraws).try_for_each(|_| self.redraw_unsupported(random))
+                (0..redraws)
+                    .take_while(|_| go_on())
+                    .try_for_each(|_| self.redraw_unsupported(&mut random, go_on))
             }
         }
     }
 
-    fn fade(&mut self, mut sweeps: Range<i32>) -> Result<()> {
-        sweeps.try_for_each(|sweep| self.damped_sweep(FIRST_SHARE * DECAY.powi(sweep)))
+    fn fade(&mut self, sweeps: Range<i32>, go_on: &dyn Fn() -> bool) -> Result<()> {
+        sweeps
+            .take_while(|_| go_on())
+            .try_for_each(|sweep| self.damped_sweep(FIRST_SHARE * DECAY.powi(sweep)))
     }
 
     /// The penalty is in proportion to each component, so it can drive none to zero.
@@ -70,7 +79,7 @@ impl<T: Scalar> Alternating<'_, T> {
         Ok(())
     }
 
-    fn redraw_unsupported(&mut self, random: &mut Random) -> Result<()> {
+    fn redraw_unsupported(&mut self, random: &mut Random, go_on: &dyn Fn() -> bool) -> Result<()> {
         let supports = (0..self.problem.rank).map(|r| (r, self.support(r)));
         let Some((r, _)) = supports
             .filter(|&(_, support)| support < 1.0)
@@ -93,7 +102,7 @@ impl<T: Scalar> Alternating<'_, T> {
                 .for_each(|&slice| column[[slice, 0]] = T::zero());
             columns::normalize(&mut column);
         }
-        self.fade(LATER_SWEEPS)?;
+        self.fade(LATER_SWEEPS, go_on)?;
 
         if self.exact_error()?.value >= before {
             self.factors.restore(&saved);

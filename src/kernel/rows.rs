@@ -113,15 +113,14 @@ impl<T: Vectorized> WithSimd for Task<'_, T> {
                 row.fill(T::zero());
                 continue;
             }
-            // Too few observations leave a choice of rows. A damped step finds the nearest, where
-            // elimination alone may pick a wild one, and the undamped step removes its bias.
-            let underdetermined = unpenalized && count < rank;
-            for step in usize::from(!underdetermined)..2 {
-                let mut damping = job.proximal;
-                if step == 0 {
-                    let trace: f64 = (0..rank).map(|r| system[r * width + r].widen().re).sum();
-                    damping = T::PRECISION.sqrt() * trace;
-                }
+            // Too few observations leave a choice of rows. Damped steps find the nearest, where
+            // elimination alone may pick a wild one. The second removes the bias of the first.
+            let (mut damping, mut steps) = (job.proximal, 1);
+            if unpenalized && count < rank {
+                let trace: f64 = (0..rank).map(|r| system[r * width + r].widen().re).sum();
+                (damping, steps) = (T::PRECISION.sqrt() * trace, 2);
+            }
+            for _ in 0..steps {
                 self.correct(simd, system, damping, row);
             }
             explained = explained + self.explained(simd, system, row);

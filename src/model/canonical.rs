@@ -60,6 +60,10 @@ impl<T: Scalar> Cpd<T> {
                 .zip(turns)
                 .for_each(|(phase, turn)| *phase *= turn.conj());
         }
+        // Over many modes, rounding would let their moduli drift from 1.
+        phases
+            .iter_mut()
+            .for_each(|phase| *phase = phase.unscaled(phase.modulus()));
         columns::multiply(&mut factors[first], &phases);
         weights.iter_mut().for_each(|weight| *weight = weight.abs());
         Self::with_wide_weights(&weights, factors)

@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::Restart;
+use super::{Restart, Stop};
 use crate::error::{Result, check_non_negative};
 use crate::random::{Purpose, Random};
 
@@ -105,6 +105,17 @@ impl Control {
 
     pub fn random(&self, purpose: fn(usize) -> Purpose) -> Random {
         Random::new(self.seed, purpose(self.restart.number))
+    }
+
+    /// Whether a token or the time limit ends a run whose own clock started at `began`.
+    pub fn interruption(&self, began: Instant) -> Option<Stop> {
+        if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
+            return Some(Stop::Cancelled);
+        }
+        let late = self
+            .time_limit
+            .is_some_and(|limit| self.restart.elapsed + began.elapsed() >= limit);
+        late.then_some(Stop::TimeLimit)
     }
 
     pub fn observe_with(

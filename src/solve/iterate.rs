@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{CancelToken, Control, Progress, Report, Stop};
+use super::{Control, Progress, Report, Stop};
 use crate::error::Result;
 
 /// One small change may be the turning point of an extrapolation, so convergence takes two.
@@ -33,20 +33,12 @@ pub trait Iteration {
 
 /// Steps until there is a reason to stop. The solver's call began at `began`.
 pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) -> Result<Report> {
-    let elapsed = || control.restart.elapsed + began.elapsed();
     let mut history: Vec<f64> = Vec::new();
     let mut settled = 0;
 
     let stop = loop {
-        if control
-            .cancel
-            .as_ref()
-            .is_some_and(CancelToken::is_cancelled)
-        {
-            break Stop::Cancelled;
-        }
-        if control.time_limit.is_some_and(|limit| elapsed() >= limit) {
-            break Stop::TimeLimit;
+        if let Some(stop) = control.interruption(began) {
+            break stop;
         }
         if history.len() == control.max_iters {
             break Stop::IterationLimit;
@@ -69,7 +61,7 @@ pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) ->
             relative_error: error,
             relative_loss: loss,
             held_out_error,
-            elapsed: elapsed(),
+            elapsed: control.restart.elapsed + began.elapsed(),
         };
         if control.notify(&progress).is_break() {
             break Stop::Cancelled;

@@ -14,6 +14,10 @@ const MODERATE_GAINS: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 /// The kernel is compiled for each number of tables up to this.
 const MOST_TABLES: usize = 4;
 
+/// The indices and values are prefetched this many bytes ahead. The processor's own prefetcher
+/// falls behind on them while it also has rows to fetch.
+const STREAM_AHEAD: usize = 2048;
+
 pub struct Mttkrp<'a, T: Vectorized> {
     list: List<'a, T>,
     scale: T::Real,
@@ -75,24 +79,27 @@ impl<'a, T: Vectorized> Mttkrp<'a, T> {
 
         // The real and imaginary parts of the values have separate sums, as in the dense tiles.
         let mut sums = [[Vector::<T, S>::zero(simd); V]; 2];
-        let mut at = entries.start * stride;
+        let own = entries.start * stride..(entries.end - 1) * stride + N;
+        let ahead = if self.prefetching && own.end + AHEAD * stride <= indices.len() {
+            AHEAD * stride
+        } else {
+            0
+        };
+        let mut index = indices[own.start..own.end + ahead].as_ptr();
         for value in &values[entries] {
-            let later = at + AHEAD * stride;
-            if self.prefetching
-                && let Some(later) = indices.get(later..later + N)
-            {
-                for t in 0..N {
-                    for v in 0..V {
-                        prefetch(starts[t].wrapping_add(later[t] as usize * width + v * lanes));
-                    }
-                }
-            }
+            prefetch(index.wrapping_byte_add(STREAM_AHEAD));
+            prefetch(std::ptr::from_ref(value).wrapping_byte_add(STREAM_AHEAD));
 
-            let (index, mut product) = (&indices[at..at + N], [Vector::zero(simd); V]);
+            let mut product = [Vector::zero(simd); V];
             for t in 0..N {
-                let row = index[t] as usize;
+                // SAFETY: slicing checked the indices of these entries and of those ahead.
+                let (row, later) =
+                    unsafe { (*index.add(t) as usize, *index.add(ahead + t) as usize) };
                 assert!(row < rows[t]);
                 for (v, product) in product.iter_mut().enumerate() {
+                    if ahead > 0 {
+                        prefetch(starts[t].wrapping_add(later * width + v * lanes));
+                    }
                     // SAFETY: the row was just checked, and the columns above. `List::check` has
                     // shown that all tables have one width.
                     let factor =
@@ -109,7 +116,7 @@ impl<'a, T: Vectorized> Mttkrp<'a, T> {
                     *sum = Vector::splat(simd, part).scale_add(product, *sum);
                 }
             }
-            at += stride;
+            index = index.wrapping_add(stride);
         }
 
         for (v, to) in out[column..][..V * lanes]
