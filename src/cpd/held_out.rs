@@ -1,4 +1,4 @@
-//! Stopping a CPD solver when its error on held-out observations no longer falls.
+//! Stopping a CPD solver when its error on held-out observations stops falling.
 
 use super::problem::Problem;
 use crate::error::Result;
