@@ -37,8 +37,8 @@ pub struct Problem<'a, T: Scalar> {
     /// The mean weight of a cell, and the user's weight that counts as 1. Both are 1 for complete data.
     pub density: f64,
     weight_unit: f64,
-    /// The slices of each mode in which nothing was observed.
-    pub unobserved: Vec<Vec<usize>>,
+    /// The observations in each slice of each mode. For complete data the lists are empty.
+    pub counts: Vec<Vec<usize>>,
     held_out: Option<Observations<T>>,
     began: Instant,
 }
@@ -70,14 +70,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let fixed_gains: Vec<Option<f64>> = (0..shape.len()).map(fixed_gain).collect();
 
         let coverage = data.gaps().map(Gaps::coverage);
-        let unobserved = |mode: usize| {
-            let counts = data
-                .gaps()
-                .map_or(Ok(Vec::new()), |gaps| gaps.counts(mode))?;
-            Ok((0..counts.len())
-                .filter(|&slice| counts[slice] == 0)
-                .collect())
-        };
+        let counts = |mode: usize| data.gaps().map_or(Ok(Vec::new()), |gaps| gaps.counts(mode));
         let held_out = options
             .held_out
             .as_ref()
@@ -86,7 +79,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         Ok(Self {
             density: coverage.map_or(1.0, |coverage| coverage.density.max(f64::MIN_POSITIVE)),
             weight_unit: coverage.map_or(1.0, |coverage| coverage.weight_unit),
-            unobserved: (0..shape.len()).map(unobserved).collect::<Result<_>>()?,
+            counts: (0..shape.len()).map(counts).collect::<Result<_>>()?,
             held_out: held_out.transpose()?,
             data,
             options,
@@ -99,6 +92,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
             fixed_gains,
             began,
         })
+    }
+
+    /// The slices of a mode in which nothing was observed.
+    pub fn unobserved(&self, mode: usize) -> impl Iterator<Item = usize> {
+        let counts = &self.counts[mode];
+        (0..counts.len()).filter(|&slice| counts[slice] == 0)
     }
 
     /// The base-2 logarithm of a weight in the solver's units over the same in the user's.
@@ -169,13 +168,11 @@ impl<'a, T: Scalar> Problem<'a, T> {
         report
             .warnings
             .extend(degeneracy::warnings(&model, self.free.len()));
-        for &mode in self
-            .free
-            .iter()
-            .filter(|&&mode| !self.unobserved[mode].is_empty())
-        {
-            let slices = self.unobserved[mode].clone();
-            report.warnings.push(Warning::Unobserved { mode, slices });
+        for &mode in &self.free {
+            let slices: Vec<usize> = self.unobserved(mode).collect();
+            if !slices.is_empty() {
+                report.warnings.push(Warning::Unobserved { mode, slices });
+            }
         }
         if self.density < 1.0 && self.scale.norm > 0.0 {
             let Scale { gain, norm } = self.scale;

@@ -33,7 +33,7 @@ pub trait Refit<T> {
 
 /// The way that suits the data and the options.
 pub fn choose<'a, T: Scalar>(
-    problem: &Problem<'a, T>,
+    problem: &'a Problem<'a, T>,
     schedule: &Schedule,
 ) -> Result<Box<dyn Refit<T> + 'a>> {
     let Problem {
@@ -57,9 +57,7 @@ pub fn choose<'a, T: Scalar>(
                 .max(1);
             return Ok(Box::new(RowWise {
                 source: gaps.row_systems(gain, schedule)?,
-                counts: (0..data.shape().len())
-                    .map(|mode| gaps.counts(mode))
-                    .collect::<Result<_>>()?,
+                counts: &problem.counts,
                 systems: Padded::zeros(block * (rank + 1), rank)?,
                 block,
                 proximal,
@@ -130,7 +128,7 @@ impl<T: Scalar> Refit<T> for AllRows<'_, T> {
 /// Each row is the weighted least-squares fit to the observations in its slice.
 struct RowWise<'a, T> {
     source: Box<dyn RowSystems<T> + 'a>,
-    counts: Vec<Vec<usize>>,
+    counts: &'a [Vec<usize>],
     systems: Padded<T>,
     /// The rows whose systems are held at once.
     block: usize,

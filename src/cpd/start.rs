@@ -103,9 +103,8 @@ impl<T: Scalar> Problem<'_, T> {
                 }
             }
             if self.fixed_gains[mode].is_none() {
-                self.unobserved[mode]
-                    .iter()
-                    .for_each(|&slice| factor.row_mut(slice).fill(T::zero()));
+                self.unobserved(mode)
+                    .for_each(|slice| factor.row_mut(slice).fill(T::zero()));
             }
             matrices.push(matrix);
         }

@@ -97,9 +97,9 @@ impl<T: Scalar> Alternating<'_, T> {
                 0 => column.fill(T::zero()),
                 _ => random.fill(&mut column),
             }
-            self.problem.unobserved[mode]
-                .iter()
-                .for_each(|&slice| column[[slice, 0]] = T::zero());
+            self.problem
+                .unobserved(mode)
+                .for_each(|slice| column[[slice, 0]] = T::zero());
             columns::normalize(&mut column);
         }
         self.fade(LATER_SWEEPS, go_on)?;
