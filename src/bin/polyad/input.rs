@@ -102,8 +102,7 @@ impl Input {
                 missing: &|| 0.0,
                 norm: &|| norm,
             };
-            output.data::<T>(x.shape(), &summary);
-            return consumer.consume(&x, &summary, output);
+            return hand_over(&x, x.shape(), &summary, consumer, output);
         }
 
         let x = Incomplete::from_nan(x).map_err(|error| match error {
@@ -118,12 +117,11 @@ impl Input {
             missing: &|| x.missing_count() as f64,
             norm: &|| x.norm(),
         };
-        output.data::<T>(x.shape(), &summary);
         output.warn(format_args!(
             "entries that are NaN were taken as missing ({} of them)",
             x.missing_count()
         ));
-        consumer.consume(&x, &summary, output)
+        hand_over(&x, x.shape(), &summary, consumer, output)
     }
 
     fn feed_list<T: Scalar>(&self, consumer: &impl Consumer, output: &mut Output) -> Result<()> {
@@ -145,9 +143,8 @@ impl Input {
                 missing: &|| 0.0,
                 norm: &|| x.norm(),
             };
-            output.data::<T>(x.shape(), &summary);
             notices.iter().for_each(|notice| output.warn(notice));
-            return consumer.consume(&x, &summary, output);
+            return hand_over(&x, x.shape(), &summary, consumer, output);
         }
         let Loaded {
             data: x, notices, ..
@@ -158,8 +155,19 @@ impl Input {
             missing: &|| x.missing_count(),
             norm: &|| x.norm(),
         };
-        output.data::<T>(x.shape(), &summary);
         notices.iter().for_each(|notice| output.warn(notice));
-        consumer.consume(&x, &summary, output)
+        hand_over(&x, x.shape(), &summary, consumer, output)
     }
+}
+
+/// Describes the data, and then runs the command on it.
+fn hand_over<X: Data>(
+    data: &X,
+    shape: &[usize],
+    summary: &Summary<'_>,
+    consumer: &impl Consumer,
+    output: &mut Output,
+) -> Result<()> {
+    output.data::<X::Elem>(shape, summary);
+    consumer.consume(data, summary, output)
 }
