@@ -204,6 +204,16 @@ pub fn gain_for(magnitude: f64) -> f64 {
     2f64.powi(-(magnitude.log2() / 2.0).round() as i32)
 }
 
+/// `value * 2^exponent` for an even exponent, whose own power may be out of range.
+pub fn times_power_of_two(value: f64, exponent: f64) -> f64 {
+    let half = (exponent / 2.0).exp2();
+    if value == 0.0 {
+        value
+    } else {
+        value * half * half
+    }
+}
+
 /// The Euclidean norm, free of overflow and underflow. It is NaN if a value is not finite.
 pub fn euclidean<'a, T: Element>(values: impl IntoIterator<Item = &'a T> + Clone) -> f64 {
     let sum_scaled = |gain: f64| -> f64 {

@@ -115,6 +115,18 @@ pub enum Error {
         bytes: f64,
     },
 
+    /// A method was given a kind of data that it cannot take.
+    #[error("{what} cannot take {data}; {advice}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The method or setting.
+        what: &'static str,
+        /// The kind of data.
+        data: &'static str,
+        /// What to do in its place.
+        advice: &'static str,
+    },
+
     /// A matrix factorization inside a solver broke down.
     #[error("{what} did not converge")]
     #[non_exhaustive]
@@ -172,10 +184,24 @@ pub(crate) const MAX_ORDER: usize = 64;
 
 /// Checks that a shape can be decomposed: a supported order and no empty mode.
 pub(crate) fn check_modes(shape: &[usize]) -> Result<()> {
-    if !(1..=MAX_ORDER).contains(&shape.len()) {
-        let allowed = format!("from 1 to {MAX_ORDER}");
-        return Err(Error::invalid("the number of modes", shape.len(), allowed));
+    check_order(shape.len())?;
+    check_sizes(shape)
+}
+
+pub(crate) fn check_order(order: usize) -> Result<()> {
+    if (1..=MAX_ORDER).contains(&order) {
+        return Ok(());
     }
+    Err(Error::invalid(
+        "the number of modes",
+        order,
+        format_args!("from 1 to {MAX_ORDER}"),
+    ))
+}
+
+/// Checks the shape of a tensor that is never formed, and may have any number of modes.
+pub(crate) fn check_sizes(shape: &[usize]) -> Result<()> {
+    check_positive("the number of modes", shape.len())?;
     match shape.iter().position(|&size| size == 0) {
         Some(mode) => Err(Error::EmptyMode { mode }),
         None => Ok(()),

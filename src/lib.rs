@@ -16,6 +16,8 @@
 //! | hold data | [`Tensor`], or any ndarray array; [`SparseTensor`] |
 //! | hold data with missing entries | [`Incomplete`], [`Observations`] |
 //! | fit a canonical polyadic decomposition | [`cpd_als`] with [`CpdOptions`] |
+//! | compress to a [`Tucker`] model | [`mlsvd`], [`tucker_als`], with a [`Truncation`] |
+//! | compress at high order | [`tt_svd`] and [`tt_cross`] for a [`TensorTrain`]; [`ht_svd`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
 //! | multiply | [`products`], [`Tensor::mode_product`] |
 //! | make test data | [`synthetic`] |
@@ -46,18 +48,27 @@ mod scalar;
 mod solve;
 pub mod synthetic;
 mod tensor;
+mod train;
+mod tucker;
 
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
 
-pub use cpd::{CpdAls, CpdOptions, Init, Missing, cpd_als};
+pub use cpd::{Compressed, CpdAls, CpdOptions, Init, Missing, cpd_als};
 pub use error::{Error, Result};
-pub use model::{AnyCpd, Cpd, Matching};
+pub use model::{
+    AnyCpd, AnyTucker, Cpd, HierarchicalTucker, Matching, ModeTree, TensorTrain, Truncation, Tucker,
+};
 pub use scalar::Scalar;
 pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop, Warning,
 };
-pub use tensor::{Data, Incomplete, Observations, SparseTensor, Tensor, products};
+pub use tensor::{Data, FnTensor, Incomplete, Observations, SparseTensor, Tensor, products};
+pub use train::{CrossOptions, HtSvd, TtCross, TtSvd, ht_svd, tt_cross, tt_svd};
+pub use tucker::{
+    Mlsvd, MlsvdMethod, MlsvdOptions, TuckerAls, TuckerInit, TuckerOptions, mlsvd,
+    multilinear_rank, tucker_als,
+};
 
 /// Runs the Rust in the manual as doctests.
 #[cfg(doctest)]

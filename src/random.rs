@@ -18,6 +18,8 @@ pub enum Purpose {
     Factors,
     Noise,
     Split,
+    /// The test vectors and samples of a truncation.
+    Sketch,
     /// The start of one attempt of a solver.
     Start(usize),
     /// What that attempt draws later.
@@ -34,6 +36,7 @@ impl Random {
             Purpose::Factors => 1,
             Purpose::Noise => 2,
             Purpose::Split => 3,
+            Purpose::Sketch => 4,
             Purpose::Start(attempt) => (1_u64 << 32).wrapping_add(attempt as u64),
             Purpose::Redraw(attempt) => (1_u64 << 48).wrapping_add(attempt as u64),
         });
@@ -43,6 +46,11 @@ impl Random {
     /// A number from 0 up to, but not including, 1.
     pub fn uniform(&mut self) -> f64 {
         self.0.random()
+    }
+
+    /// An index below `len`.
+    pub fn index(&mut self, len: usize) -> usize {
+        ((self.uniform() * len as f64) as usize).min(len - 1)
     }
 
     /// A Gaussian of mean 0 and variance 1, circular if complex.

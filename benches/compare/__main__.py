@@ -9,7 +9,7 @@ import os
 import tempfile
 from pathlib import Path
 
-TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing")
+TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train")
 PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy"}
 
 
@@ -32,6 +32,7 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "RAYON_NUM_THREADS"):
         os.environ[name] = str(arguments.threads)
 
+    import compression
     import dense
     import sparse
     from harness import Bench, MissingOption
@@ -43,6 +44,9 @@ def main() -> None:
         "reading": sparse.reading,
         "sparse-scaling": sparse.scaling,
         "missing": sparse.missing,
+        "mlsvd": compression.mlsvd,
+        "tucker": compression.tucker_als,
+        "train": compression.train,
     }
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}

@@ -1,14 +1,13 @@
 //! The alternating engine: refit one factor at a time, with the others held.
 
 use super::grams::Grams;
-use super::held_out::CpdIteration;
 use super::momentum::Momentum;
 use super::problem::Problem;
 use super::refit::{self, Refit};
 use crate::element::overflow;
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::solve::{Iteration, Standing};
+use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
 use crate::tensor::{Factors, Schedule, columns};
 
 /// Columns of one component may drift this far apart in norm before they are evened out.
@@ -17,8 +16,6 @@ const MAX_IMBALANCE: f64 = 1e3;
 const CLEAR_DECREASE: f64 = 100.0;
 /// The share of the squared error by which a reported one may be uncertain.
 const REPORT_ACCURACY: f64 = 1e-10;
-/// A relative error of this many units of round-off is as low as a model can reach.
-const ROUND_OFF_UNITS: f64 = 4.0;
 
 /// A squared error, with a bound on its own rounding error.
 #[derive(Clone, Copy)]
@@ -212,8 +209,8 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
     }
 }
 
-impl<T: Scalar> CpdIteration<T> for Alternating<'_, T> {
-    fn factors(&mut self) -> &mut Factors<T> {
+impl<T: Scalar> Stateful<Factors<T>> for Alternating<'_, T> {
+    fn state(&mut self) -> &mut Factors<T> {
         self.factors
     }
 }

@@ -2,9 +2,10 @@
 
 mod als;
 mod alternating;
+mod compressed;
 mod degeneracy;
 mod grams;
-mod held_out;
+
 mod least_squares;
 mod momentum;
 mod options;
@@ -14,4 +15,5 @@ mod start;
 mod warm_up;
 
 pub use als::{CpdAls, cpd_als};
+pub use compressed::Compressed;
 pub use options::{CpdOptions, Init, Missing};

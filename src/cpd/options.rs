@@ -5,8 +5,7 @@ use crate::error::{
 };
 use crate::model::{AnyCpd, Cpd};
 use crate::scalar::Scalar;
-use crate::solve::{Control, Restart, control_setters};
-use crate::tensor::{AnyObservations, Observations};
+use crate::solve::{Control, Restart, Search, control_setters, search_setters};
 
 /// Where a CPD solver starts.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -69,14 +68,12 @@ pub enum Missing {
 pub struct CpdOptions {
     pub(super) control: Control,
     pub(super) init: Init,
-    pub(super) starts: usize,
+    pub(super) search: Search,
     pub(super) accelerate: bool,
     pub(super) fixed_modes: Vec<usize>,
     pub(super) ridge: f64,
     pub(super) proximal: f64,
     pub(super) missing: Missing,
-    pub(super) held_out: Option<AnyObservations>,
-    pub(super) patience: usize,
 }
 
 impl Default for CpdOptions {
@@ -84,31 +81,23 @@ impl Default for CpdOptions {
         Self {
             control: Control::default(),
             init: Init::Auto,
-            starts: 1,
+            search: Search::default(),
             accelerate: true,
             fixed_modes: Vec::new(),
             ridge: 0.0,
             proximal: 0.0,
             missing: Missing::Auto,
-            held_out: None,
-            patience: 20,
         }
     }
 }
 
 impl CpdOptions {
     control_setters!();
+    search_setters!();
 
     /// Sets the start: an [`Init`], or a [`Cpd`] of any scalar type.
     pub fn init(mut self, init: impl Into<Init>) -> Self {
         self.init = init.into();
-        self
-    }
-
-    /// Runs from this many starts and keeps the fit of lowest loss: 1 by default. The first start
-    /// is the one set by [`init`](Self::init), and the others are random.
-    pub fn starts(mut self, count: usize) -> Self {
-        self.starts = count;
         self
     }
 
@@ -166,52 +155,17 @@ impl CpdOptions {
         self
     }
 
-    /// Stops when the error on these observations has not fallen for [`patience`](Self::patience)
-    /// iterations, and returns the model at which it was lowest. Starts are then compared by it too.
-    ///
-    /// ```
-    /// use polyad::{CpdOptions, Incomplete, Stop, cpd_als, synthetic::Planted};
-    ///
-    /// let (x, _) = Planted::new(&[12, 12, 12], 2).noise(0.5).generate::<f64>()?;
-    /// let (train, held_out) = Incomplete::from_nan(x)?.split(0.2, 0)?;
-    ///
-    /// // Ten components are too many, and would go on to fit the noise.
-    /// let fit = cpd_als(&train, 10, CpdOptions::default().held_out(&held_out))?;
-    /// assert_eq!(fit.report.stop, Stop::HeldOut);
-    /// assert!(fit.report.held_out_error > Some(fit.report.relative_error));
-    /// # Ok::<(), polyad::Error>(())
-    /// ```
-    pub fn held_out<T: Scalar>(mut self, observations: &Observations<T>) -> Self {
-        self.held_out = Some(AnyObservations::new(observations));
-        self
-    }
-
-    /// How many iterations to wait for a lower [held-out](Self::held_out) error: 20 by default.
-    pub fn patience(mut self, iterations: usize) -> Self {
-        self.patience = iterations;
-        self
-    }
-
     /// These options for one further start.
     pub(super) fn restarted(&self, restart: Restart) -> Self {
         let mut options = self.clone();
-        // Numbers go up in steps of `starts`, so that nested searches never repeat a start.
-        options.control.restart = Restart {
-            number: restart.number.saturating_mul(self.starts),
-            ..restart
-        };
+        options.control.restart = self.search.nested(restart);
         options
     }
 
     pub(super) fn validate(&self, shape: &[usize], rank: usize) -> Result<()> {
         self.control.validate()?;
         check_positive("the rank", rank)?;
-        check_positive("the number of starts", self.starts)?;
-        check_positive("the patience", self.patience)?;
-        if let Some(held_out) = &self.held_out {
-            check_shape("the held-out data", held_out.get().shape(), shape)?;
-            check_positive("the number of held-out observations", held_out.get().len())?;
-        }
+        self.search.validate(shape)?;
         check_non_negative("the ridge weight", self.ridge)?;
         check_non_negative("the proximal weight", self.proximal)?;
         self.fixed_modes

@@ -7,21 +7,14 @@ use std::time::Instant;
 
 use ndarray::Array2;
 
-use super::held_out::{CpdIteration, EarlyStopping};
 use super::{CpdOptions, Init, degeneracy};
-use crate::element::gain_for;
+use crate::element::{gain_for, times_power_of_two};
 use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Fit, Report, Restart, Warning, best_of, iterate};
-use crate::tensor::{Factors, Gaps, Observations, Operand, Scale, columns};
-
-/// A penalty beyond this, on data of norm 1, acts as an infinite one and could overflow `f32`.
-const LARGEST_PENALTY: f64 = 1e20;
-
-/// A model this many times the size of the observations has grown in the gaps.
-const WILD_RATIO: f64 = 10.0;
+use crate::solve::{Control, Fit, HeldOut, LARGEST_PENALTY, Report, Stateful, Warning};
+use crate::tensor::{Factors, Gaps, Operand, Scale, columns};
 
 pub struct Problem<'a, T: Scalar> {
     pub data: &'a dyn Operand<T>,
@@ -39,7 +32,7 @@ pub struct Problem<'a, T: Scalar> {
     weight_unit: f64,
     /// The observations in each slice of each mode. For complete data the lists are empty.
     pub counts: Vec<Vec<usize>>,
-    held_out: Option<Observations<T>>,
+    held_out: HeldOut<T>,
     began: Instant,
 }
 
@@ -71,19 +64,16 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
         let coverage = data.gaps().map(Gaps::coverage);
         let counts = |mode: usize| data.gaps().map_or(Ok(Vec::new()), |gaps| gaps.counts(mode));
-        let held_out = options
-            .held_out
-            .as_ref()
-            .map(|held_out| held_out.cast("the held-out data"));
+        let scale = Scale::of(data)?;
 
         Ok(Self {
             density: coverage.map_or(1.0, |coverage| coverage.density.max(f64::MIN_POSITIVE)),
             weight_unit: coverage.map_or(1.0, |coverage| coverage.weight_unit),
             counts: (0..shape.len()).map(counts).collect::<Result<_>>()?,
-            held_out: held_out.transpose()?,
+            held_out: options.search.held_out(scale.gain)?,
             data,
             options,
-            scale: Scale::of(data)?,
+            scale,
             rank,
             free: (0..shape.len())
                 .filter(|&mode| fixed_gains[mode].is_none())
@@ -125,38 +115,26 @@ impl<'a, T: Scalar> Problem<'a, T> {
         &self,
         run: impl Fn(&mut Factors<T>, &Control, Instant) -> Result<Report>,
     ) -> Result<Fit<Cpd<T>>> {
-        let attempt = |restart: Restart, began: Instant| {
-            let mut control = self.options.control.clone();
-            control.restart.number = control.restart.number.saturating_add(restart.number);
-            control.restart.elapsed += began - self.began;
-
-            let mut factors = self.start(&control)?;
-            let report = run(&mut factors, &control, began)?;
-            self.finish(factors, report)
-        };
-        let first = || attempt(Restart::FIRST, self.began);
-        let mut fit = best_of(self.options.starts, first, |restart| {
-            Some(attempt(restart, Instant::now()))
-        })?;
-        fit.report.elapsed = self.began.elapsed();
-        Ok(fit)
+        self.options
+            .search
+            .best(&self.options.control, self.began, |control, began| {
+                let mut factors = self.start(control)?;
+                let report = run(&mut factors, control, began)?;
+                self.finish(factors, report)
+            })
     }
 
     /// Runs the iteration loop, stopping early if there are held-out observations.
     pub fn iterate(
         &self,
-        method: &mut dyn CpdIteration<T>,
+        method: &mut dyn Stateful<Factors<T>>,
         control: &Control,
         began: Instant,
     ) -> Result<Report> {
-        match &self.held_out {
-            Some(held_out) => iterate(
-                &mut EarlyStopping::new(method, held_out, self)?,
-                control,
-                began,
-            ),
-            None => iterate(method, control, began),
-        }
+        let residual = |factors: &Factors<T>, data: &dyn Operand<T>| {
+            data.squared_residual(self.scale.gain, factors)
+        };
+        self.held_out.iterate(method, &residual, control, began)
     }
 
     /// Returns to the user's units, and looks the model over.
@@ -168,18 +146,14 @@ impl<'a, T: Scalar> Problem<'a, T> {
         report
             .warnings
             .extend(degeneracy::warnings(&model, self.free.len()));
-        for &mode in &self.free {
-            let slices: Vec<usize> = self.unobserved(mode).collect();
-            if !slices.is_empty() {
-                report.warnings.push(Warning::Unobserved { mode, slices });
-            }
-        }
-        if self.density < 1.0 && self.scale.norm > 0.0 {
-            let Scale { gain, norm } = self.scale;
-            let ratio = model.norm() * gain * gain * self.density.sqrt() / norm;
+        let unobserved = |&mode: &usize| Warning::unobserved(mode, &self.counts[mode]);
+        report
+            .warnings
+            .extend(self.free.iter().filter_map(unobserved));
+        if self.density < 1.0 {
             report
                 .warnings
-                .extend((ratio > WILD_RATIO).then_some(Warning::WildInGaps { ratio }));
+                .extend(Warning::wild(model.norm(), self.density, self.scale));
         }
         Ok(Fit::new(model, report))
     }
@@ -209,12 +183,6 @@ impl<'a, T: Scalar> Problem<'a, T> {
             model
         })
     }
-}
-
-/// `value * 2^exponent` for an even exponent, whose own power may be out of range.
-pub fn times_power_of_two(value: f64, exponent: f64) -> f64 {
-    let half = (exponent / 2.0).exp2();
-    value * half * half
 }
 
 /// An estimate of the memory that a run needs, beyond the data's own intermediates.

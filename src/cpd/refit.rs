@@ -5,12 +5,10 @@ use super::grams::Grams;
 use super::least_squares::LeastSquares;
 use super::problem::Problem;
 use crate::error::Result;
-use crate::kernel::{Explained, Padded, RowJob};
+use crate::kernel::{Explained, Padded};
 use crate::scalar::Scalar;
+use crate::solve::RowSolver;
 use crate::tensor::{Factors, Imputation, RowSystems, Schedule, Sweep};
-
-/// The normal equations of this many bytes of rows are formed, and then solved, at a time.
-const SYSTEM_BYTES: f64 = 4e6;
 
 pub trait Refit<T> {
     /// Lowers the loss by changing one factor. `ridge` has a weight for each of its columns.
@@ -52,15 +50,10 @@ pub fn choose<'a, T: Scalar>(
             Source::Imputed(gaps.imputation(gain, schedule)?)
         }
         (Some(gaps), Missing::Auto | Missing::RowWise) => {
-            let block = ((SYSTEM_BYTES / Padded::<T>::bytes_for(rank as f64 + 1.0, rank)) as usize)
-                .min(longest)
-                .max(1);
             return Ok(Box::new(RowWise {
                 source: gaps.row_systems(gain, schedule)?,
                 counts: &problem.counts,
-                systems: Padded::zeros(block * (rank + 1), rank)?,
-                block,
-                proximal,
+                solver: RowSolver::new(longest, rank, proximal)?,
                 explained: Explained::default(),
             }));
         }
@@ -129,10 +122,7 @@ impl<T: Scalar> Refit<T> for AllRows<'_, T> {
 struct RowWise<'a, T> {
     source: Box<dyn RowSystems<T> + 'a>,
     counts: &'a [Vec<usize>],
-    systems: Padded<T>,
-    /// The rows whose systems are held at once.
-    block: usize,
-    proximal: f64,
+    solver: RowSolver<T>,
     explained: Explained,
 }
 
@@ -144,28 +134,9 @@ impl<T: Scalar> Refit<T> for RowWise<'_, T> {
         factors: &mut Factors<T>,
         _: &mut Grams<T>,
     ) -> Result<()> {
-        let width = self.systems.width();
-        self.explained = Explained::default();
-        for (counts, first) in self.counts[mode]
-            .chunks(self.block)
-            .zip((0..).step_by(self.block))
-        {
-            self.source.fill(
-                mode,
-                first..first + counts.len(),
-                factors,
-                &mut self.systems,
-            );
-            let job = RowJob {
-                systems: &self.systems,
-                counts,
-                ridge,
-                proximal: self.proximal,
-            };
-            let rows =
-                &mut factors.edit(mode).as_mut_slice()[first * width..][..counts.len() * width];
-            self.explained = self.explained + T::solve_rows(job, rows);
-        }
+        self.explained =
+            self.solver
+                .refit(&mut *self.source, mode, &self.counts[mode], ridge, factors);
         Ok(())
     }
 

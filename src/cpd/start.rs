@@ -3,15 +3,15 @@
 use ndarray::{Array2, s};
 
 use super::Init;
-use super::problem::{Problem, times_power_of_two};
+use super::problem::Problem;
+use crate::element::times_power_of_two;
 use crate::error::Result;
 use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::Control;
-use crate::tensor::subspace::Debiased;
-use crate::tensor::{Factors, columns, subspace};
+use crate::tensor::{Factors, columns, spectrum};
 
 /// A given start that is further than this from the size of the data is in other units. It is
 /// rescaled as a whole, since its squares could overflow.
@@ -150,14 +150,7 @@ impl<T: Scalar> Problem<'_, T> {
     /// would begin at zero.
     fn singular_vectors(&self, mode: usize, random: &mut Random) -> Result<Array2<T>> {
         let unfolding = self.data.unfolding(self.scale.gain, mode)?;
-        let eigen = match self.density < 1.0 {
-            true => subspace::leading(
-                &Debiased::new(&*unfolding, self.density)?,
-                self.rank,
-                random,
-            )?,
-            false => subspace::leading(&*unfolding, self.rank, random)?,
-        };
+        let eigen = spectrum::for_start(&*unfolding, self.density, self.rank, random)?;
         let round_off = 10.0 * T::PRECISION * eigen.values[0];
         let count = eigen
             .values

@@ -10,7 +10,7 @@ use crate::kernel::Padded;
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::Control;
-use crate::tensor::columns;
+use crate::tensor::{Snapshot, columns};
 
 const SWEEPS_WITHOUT_RIDGE: usize = 3;
 

@@ -1,4 +1,5 @@
-//! Reading and writing tensors. For models, see [`Cpd::save`](crate::Cpd::save).
+//! Reading and writing tensors. Each model has a `save` and a `load` of its own, like
+//! [`Cpd::save`](crate::Cpd::save).
 //!
 //! A write goes to a temporary file that then takes the target's place, so a failed one leaves an
 //! existing file whole.

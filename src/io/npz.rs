@@ -81,15 +81,15 @@ impl<W: Write + Seek> Writer<W> {
         write_array(&mut self.0, array)
     }
 
-    pub fn integer(&mut self, name: &str, value: i64) -> Outcome<()> {
+    pub fn integers(&mut self, name: &str, shape: &[usize], values: &[i64]) -> Outcome<()> {
         let header = Header {
             dtype: Dtype::INTEGER,
             fortran_order: false,
-            shape: Vec::new(),
+            shape: shape.to_vec(),
         };
         self.begin(name)?;
         header.write(&mut self.0)?;
-        Ok(self.0.write_all(&value.to_ne_bytes())?)
+        Ok(self.0.write_all(bytemuck::cast_slice(values))?)
     }
 
     pub fn finish(self) -> Outcome<()> {

@@ -8,7 +8,7 @@ use super::axes::{self, Axis};
 use super::isa::Isa;
 use super::lanes::Vectorized;
 use super::padded::{CACHE_LINE, Padded};
-use super::panel::{KhatriRao, Panel};
+use super::panel::{KhatriRao, Panel, rows_of};
 use super::parallel;
 use super::tile::{Block, Cell, TILE_ROWS};
 use crate::element::Element;
@@ -36,13 +36,21 @@ pub enum Source<'a, T> {
     },
 }
 
-/// `out[kept, r] = gain^2 * sum over the summed axes of source[.., (r)] * conj(product of w[i, r])`.
+/// The axes to sum over, and the weight `w[cell, r]` of each of their cells.
+#[derive(Clone, Copy)]
+pub enum Summed<'a, T> {
+    /// Each axis with a matrix, of which `w` is the Khatri-Rao product.
+    Separately(&'a [(usize, &'a Padded<T>)]),
+    /// Some axes, slowest first, and `w` itself.
+    Jointly(&'a [usize], &'a Padded<T>),
+}
+
+/// `out[kept, r] = gain^2 * sum over the other cells of source[.., (r)] * conj(w[cell, r])`.
 pub struct Contraction<'a, T> {
     pub source: Source<'a, T>,
     /// The axes that index the rows of the output, slowest first.
     pub kept: &'a [usize],
-    /// Each other axis with its matrix `w`.
-    pub summed: &'a [(usize, &'a Padded<T>)],
+    pub summed: Summed<'a, T>,
     /// Applied once before the sum and once after, so that no term leaves the scalar's range.
     pub gain: f64,
     /// Whether to add to the output.
@@ -126,8 +134,9 @@ pub fn contract<T: Vectorized>(
 struct Plan<'a, T> {
     source: &'a Source<'a, T>,
     kept: Vec<Axis>,
-    /// In memory order.
     summed: Vec<Axis>,
+    /// The same cells, as one axis for each of `matrices`.
+    weighted: Vec<Axis>,
     matrices: Vec<&'a Padded<T>>,
     columns: usize,
     gain: f64,
@@ -153,22 +162,29 @@ impl<'a, T: Vectorized> Plan<'a, T> {
             }
         };
 
-        let mut summed = axes::memory_order(shape, &strides);
-        summed.retain(|axis| !job.kept.contains(axis));
-        assert_eq!(summed.len(), job.summed.len());
-        assert_eq!(summed.len() + job.kept.len(), shape.len());
-        let matrix_of = |&axis: &usize| {
-            let found = job.summed.iter().find(|(summed, _)| *summed == axis);
-            let (_, matrix) = found.expect("each axis is kept or summed");
-            assert_eq!((matrix.rows(), matrix.columns()), (shape[axis], columns));
-            *matrix
+        let (summed, matrices): (Vec<usize>, Vec<&Padded<T>>) = match job.summed {
+            Summed::Jointly(summed, matrix) => (summed.to_vec(), vec![matrix]),
+            Summed::Separately(pairs) => {
+                assert!(pairs.iter().all(|&(axis, w)| w.rows() == shape[axis]));
+                let pair_of = |axis: usize| pairs.iter().find(|pair| pair.0 == axis).copied();
+                let in_memory = axes::memory_order(shape, &strides);
+                in_memory.into_iter().filter_map(pair_of).unzip()
+            }
         };
+        assert_eq!(summed.len() + job.kept.len(), shape.len());
+        assert!((0..shape.len()).all(|axis| summed.contains(&axis) || job.kept.contains(&axis)));
+
+        let summed = axes::select(shape, &strides, &summed);
+        let weighted: Vec<Axis> = matrices.iter().copied().map(rows_of).collect();
+        assert_eq!(axes::count(&weighted), axes::count(&summed));
+        assert!(matrices.iter().all(|w| w.columns() == columns));
 
         Self {
             source: &job.source,
             kept: axes::select(shape, &strides, job.kept),
-            matrices: summed.iter().map(matrix_of).collect(),
-            summed: axes::select(shape, &strides, &summed),
+            summed,
+            weighted,
+            matrices,
             columns,
             gain: job.gain,
             accumulate: job.accumulate,
@@ -216,7 +232,7 @@ impl<'a, T: Vectorized> Plan<'a, T> {
             (true, Cell::Row) => (STRIDED_ROW_DEPTH, 0),
         };
         let product = KhatriRao {
-            axes: &self.summed,
+            axes: &self.weighted,
             matrices: &self.matrices,
             columns: self.columns,
             gain: self.gain,

@@ -65,11 +65,22 @@ impl Isa {
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {
+    prefetch_to::<3, T>(address);
+}
+
+/// The same for a line that is not needed soon, which goes no nearer than the L2 cache.
+#[inline(always)]
+pub fn prefetch_for_later<T>(address: *const T) {
+    prefetch_to::<2, T>(address);
+}
+
+/// `HINT` is 3 for the L1 cache and 2 for the L2 cache.
+#[inline(always)]
+fn prefetch_to<const HINT: i32, T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: SSE is part of x86-64, and a prefetch never faults.
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+        std::arch::x86_64::_mm_prefetch::<HINT>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;

@@ -183,6 +183,16 @@ impl<T: Vectorized, S: Simd> Vector<T, S> {
         self.with(T::Real::complex_fused(self.simd, terms))
     }
 
+    /// `multiple * self + addend`.
+    #[inline(always)]
+    pub fn multiple_add(self, multiple: T, addend: Self) -> Self {
+        let sum = Self::splat(self.simd, multiple.re()).scale_add(self, addend);
+        if !T::IS_COMPLEX {
+            return sum;
+        }
+        Self::splat(self.simd, multiple.im()).scale_add(self.times_i(), sum)
+    }
+
     #[inline(always)]
     pub fn conj(self) -> Self {
         if !T::IS_COMPLEX {
@@ -229,11 +239,8 @@ pub fn dot<T: Vectorized, S: Simd>(simd: S, a: &[T], b: &[T]) -> T {
 pub fn add_multiple<T: Vectorized, S: Simd>(simd: S, out: &mut [T], multiple: T, x: &[T]) {
     let lanes = Vector::<T, S>::LEN;
     for (out, x) in out.chunks_exact_mut(lanes).zip(x.chunks_exact(lanes)) {
-        let x = Vector::load(simd, x);
-        let mut sum = Vector::splat(simd, multiple.re()).scale_add(x, Vector::load(simd, out));
-        if T::IS_COMPLEX {
-            sum = Vector::splat(simd, multiple.im()).scale_add(x.times_i(), sum);
-        }
-        sum.store(out);
+        Vector::load(simd, x)
+            .multiple_add(multiple, Vector::load(simd, out))
+            .store(out);
     }
 }

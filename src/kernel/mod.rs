@@ -3,6 +3,7 @@
 mod axes;
 mod contract;
 mod gather;
+mod gram;
 mod isa;
 mod lanes;
 pub mod memory;
@@ -16,23 +17,27 @@ pub mod sparse;
 #[cfg(test)]
 mod tests;
 mod tile;
+mod triangle;
 pub mod view;
 mod wide;
 
 use ndarray::{Array2, ArrayRefD, ArrayView2};
 
 pub use axes::memory_order;
-pub use contract::{Contraction, Scratch, Source};
+pub use contract::{Contraction, Scratch, Source, Summed};
 pub use gather::Columns;
 pub use padded::Padded;
 pub use rows::{Explained, RowJob};
-use sparse::{List, SliceJob};
+use sparse::{List, SliceJob, SparseColumns};
+
+use crate::error::Result;
 
 crate::compiled::compiled_once! {
     /// The kernels of one scalar type. Each is documented at the function it forwards to.
     pub trait Kernels {
         fn contract(job: Contraction<'_, Self>, out: &mut Padded<Self>, scratch: &mut Scratch<Self>)
             = contract::contract;
+        fn absorb_rows(triangle: &mut Padded<Self>, rows: &mut Padded<Self>) = triangle::absorb;
         fn dense_norm(x: &ArrayRefD<Self>) -> f64 = norm::norm;
         fn dense_residual(
             x: &ArrayRefD<Self>,
@@ -42,12 +47,15 @@ crate::compiled::compiled_once! {
         ) -> f64 = residual::squared_residual;
         fn gather_columns(columns: &Columns<'_, Self>, first: usize, out: &mut Array2<Self>)
             = gather::gather;
+        fn lower_gram(columns: &Columns<'_, Self>) -> Result<Array2<Self>> = gram::lower_gram;
         fn inner_real(a: &[Self], b: &[Self]) -> f64 = norm::real_inner;
         fn padded_khatri_rao(matrices: &[&Padded<Self>], out: &mut Padded<Self>) = panel::whole;
         fn solve_rows(job: RowJob<'_, Self>, rows: &mut [Self]) -> Explained = rows::solve_rows;
         fn sum_slices(job: SliceJob<'_, Self>, out: &mut Padded<Self>) = sparse::sum_slices;
         fn model_values(list: List<'_, Self>, out: &mut [Self]) = sparse::model_values;
         fn weighted_residual(list: List<'_, Self>, gain: f64) -> f64 = sparse::weighted_residual;
+        fn distance_to_span(matrix: SparseColumns<'_, Self>, basis: ArrayView2<'_, Self>) -> f64
+            = sparse::distance_to_span;
         fn sparse_residual(list: List<'_, Self>, gain: f64) -> f64 = sparse::squared_residual;
     }
 }
@@ -73,7 +81,7 @@ impl<T: Kernels> Scratch<T> {
         let job = Contraction {
             source: Source::Entries(&x.into_dyn()),
             kept: &[0],
-            summed: &[(1, w)],
+            summed: Summed::Jointly(&[1], w),
             gain: 1.0,
             accumulate,
         };

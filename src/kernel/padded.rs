@@ -79,6 +79,16 @@ impl<T: Element> Padded<T> {
         (self.rows, self.columns) = (rows, columns);
     }
 
+    /// [`reshape`](Self::reshape) for a buffer that may be large.
+    pub fn try_reshape(&mut self, rows: usize, columns: usize) -> Result<()> {
+        if rows.saturating_mul(Self::width_for(columns)) > self.capacity() {
+            *self = Self::default();
+            *self = Self::zeros(rows, columns)?;
+        }
+        (self.rows, self.columns) = (rows, columns);
+        Ok(())
+    }
+
     fn capacity(&self) -> usize {
         (self.bytes.len() - self.start) / size_of::<T>()
     }

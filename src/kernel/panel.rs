@@ -46,13 +46,17 @@ impl<T: Vectorized> Panel<T> {
     }
 }
 
-/// Makes `out` the whole Khatri-Rao product of some short matrices.
-pub fn whole<T: Vectorized>(matrices: &[&Padded<T>], out: &mut Padded<T>) {
-    let axis = |matrix: &&Padded<T>| Axis {
+/// The rows of a matrix as an axis of a [`KhatriRao`] product.
+pub fn rows_of<T: Vectorized>(matrix: &Padded<T>) -> Axis {
+    Axis {
         len: matrix.rows(),
         stride: 0,
-    };
-    let axes: Vec<Axis> = matrices.iter().map(axis).collect();
+    }
+}
+
+/// Makes `out` the whole Khatri-Rao product of some short matrices.
+pub fn whole<T: Vectorized>(matrices: &[&Padded<T>], out: &mut Padded<T>) {
+    let axes: Vec<Axis> = matrices.iter().copied().map(rows_of).collect();
     let product = KhatriRao {
         axes: &axes,
         matrices,

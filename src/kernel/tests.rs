@@ -3,11 +3,13 @@
 use ndarray::{Array2, ArrayD, Axis, IxDyn, Slice, concatenate};
 use num_complex::{Complex32, Complex64};
 
+use super::gram::lower_gram_on;
 use super::isa::Isa;
 use super::lanes::Vectorized;
 use super::residual::squared_residual_on;
 use super::rows::solve_rows_on;
-use super::{Contraction, Kernels, Padded, RowJob, Scratch, Source};
+use super::triangle::absorb_on;
+use super::{Columns, Contraction, Kernels, Padded, RowJob, Scratch, Source, Summed};
 
 const SHAPES: &[&[usize]] = &[
     &[1],
@@ -112,7 +114,7 @@ fn contracted<T: Vectorized + Kernels>(
     let job = Contraction {
         source,
         kept,
-        summed: &summed,
+        summed: Summed::Separately(&summed),
         gain: 2.0,
         accumulate: false,
     };
@@ -297,4 +299,63 @@ fn work_shared_among_threads_equals_a_plain_loop() {
 #[test]
 fn every_instruction_set_solves_rows_whether_or_not_they_are_determined() {
     for_each_case!(rows_solve_their_normal_equations, [&[2], &[200]], RANKS);
+}
+
+fn grams_equal_plain_loops<T: Vectorized>(shape: &[usize], row_modes: usize) {
+    let modes: Vec<usize> = (0..shape.len()).rev().step_by(2).take(row_modes).collect();
+    for x in layouts::<T>(shape) {
+        let columns = Columns::new(&x, &modes, 0.5);
+        let rows: usize = modes.iter().map(|&mode| shape[mode]).product();
+        let order: Vec<usize> = modes
+            .iter()
+            .copied()
+            .chain((0..shape.len()).filter(|mode| !modes.contains(mode)))
+            .collect();
+        let matrix = x.view().permuted_axes(order).mapv(|x| x.widen() / 4.0);
+        let matrix = matrix.to_shape((rows, x.len() / rows)).unwrap();
+        let expected = matrix.dot(&matrix.t().mapv(|x| x.conj()));
+
+        for isa in Isa::available() {
+            let case = format!("{isa:?} {} {shape:?} {modes:?}", T::NAME);
+            let mut gram = lower_gram_on(isa, &columns).unwrap();
+            crate::linalg::mirror(&mut gram);
+            assert_close(&Padded::from_view(gram.view()).unwrap(), &expected, &case);
+
+            let mut triangle = Padded::zeros(rows, rows).unwrap();
+            absorb_on(
+                isa,
+                &mut triangle,
+                &mut Padded::from_view(matrix.t().mapv(T::narrow).view()).unwrap(),
+            );
+            let triangle = triangle.view().mapv(T::widen);
+            assert!(
+                triangle
+                    .indexed_iter()
+                    .all(|((i, j), x)| i <= j || x.norm() == 0.0),
+                "{case}"
+            );
+            let product = triangle
+                .t()
+                .dot(&triangle.mapv(|x| x.conj()))
+                .mapv(T::narrow);
+            assert_close(
+                &Padded::from_view(product.view()).unwrap(),
+                &expected,
+                &case,
+            );
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_forms_gram_matrices_and_their_triangles() {
+    let shapes: [&[usize]; 6] = [
+        &[1],
+        &[37],
+        &[300, 53],
+        &[13, 7, 11],
+        &[3, 1, 4, 6],
+        &[2, 3, 4, 1, 5],
+    ];
+    for_each_case!(grams_equal_plain_loops, shapes, &[1, 2]);
 }

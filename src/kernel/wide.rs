@@ -116,6 +116,11 @@ impl<T: Element, W: Wide> WideScalar<T, W> {
     }
 
     #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self::new(self.re, self.im.neg())
+    }
+
+    #[inline(always)]
     pub fn mul(self, other: Self) -> Self {
         if !T::IS_COMPLEX {
             return Self::new(self.re.mul(other.re), self.im);

@@ -2,10 +2,11 @@
 
 mod factorize;
 mod product;
+mod reflections;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayRef2, ArrayView2, ArrayViewMut2};
 
-pub use factorize::Eigen;
+pub use factorize::{Eigen, mirror};
 pub use product::{Matrix, Store, Threads};
 
 use crate::error::Result;
@@ -21,15 +22,21 @@ crate::compiled::compiled_once! {
             right: Matrix<'_, Self>,
             threads: Threads,
         ) = product::matmul;
-        fn add_lower_gram(out: ArrayViewMut2<'_, Self>, a: ArrayView2<'_, Self>)
-            = product::add_lower_gram;
         fn definite_inverse(a: ArrayView2<'_, Self>) -> Option<Array2<Self>>
             = factorize::definite_inverse;
         fn hermitian_eigen(a: ArrayView2<'_, Self>) -> Result<Eigen<Self>>
             = factorize::hermitian_eigen;
+        fn left_singular(a: ArrayView2<'_, Self>) -> Result<Eigen<Self>> = factorize::left_singular;
         fn orthonormal_basis(a: ArrayView2<'_, Self>) -> Array2<Self>
             = factorize::orthonormal_basis;
     }
+}
+
+/// The thin factors of `a = Q R`, of which `Q` is orthonormal whatever the rank of `a`.
+pub fn orthogonalize<T: Linalg>(a: &ArrayRef2<T>) -> Result<(Array2<T>, Array2<T>)> {
+    let basis = T::orthonormal_basis(a.view());
+    let coordinates = multiply(Matrix::of(&basis).adjoint(), Matrix::of(a))?;
+    Ok((basis, coordinates))
 }
 
 /// `left * right`, as a new matrix.

@@ -1,9 +1,8 @@
 //! General matrix products.
 
-use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::traits::ComplexField;
 use faer::{Accum, Conj, MatRef, Par};
-use ndarray::{ArrayRef2, ArrayView2, ArrayViewMut2};
+use ndarray::{ArrayRef2, ArrayViewMut2};
 
 use crate::element::Element;
 use crate::kernel::parallel;
@@ -35,6 +34,10 @@ impl<'a, T> Matrix<'a, T> {
         }
     }
 
+    pub fn conjugated(self) -> Self {
+        self.adjoint().transposed()
+    }
+
     pub fn adjoint(self) -> Self {
         Self {
             conjugate: self.conjugate.compose(Conj::Yes),
@@ -48,6 +51,7 @@ impl<'a, T> Matrix<'a, T> {
 pub enum Store {
     Replace,
     Add,
+    Subtract,
 }
 
 #[derive(Clone, Copy)]
@@ -77,9 +81,10 @@ pub fn matmul<T: Element + ComplexField>(
     threads: Threads,
 ) {
     let threads = threads.for_multiplications(out.len() as f64 * left.inner.ncols() as f64);
-    let store = match store {
-        Store::Replace => Accum::Replace,
-        Store::Add => Accum::Add,
+    let (store, sign) = match store {
+        Store::Replace => (Accum::Replace, T::one()),
+        Store::Add => (Accum::Add, T::one()),
+        Store::Subtract => (Accum::Add, -T::one()),
     };
     faer::linalg::matmul::matmul_with_conj(
         to_faer_mut(out),
@@ -88,24 +93,7 @@ pub fn matmul<T: Element + ComplexField>(
         left.conjugate,
         right.inner,
         right.conjugate,
-        T::one(),
+        sign,
         threads,
-    );
-}
-
-/// Adds `a a^H` to the lower triangle of `out`, on one thread.
-pub fn add_lower_gram<T: Element + ComplexField>(out: ArrayViewMut2<'_, T>, a: ArrayView2<'_, T>) {
-    triangular::matmul_with_conj(
-        to_faer_mut(out),
-        BlockStructure::TriangularLower,
-        Accum::Add,
-        to_faer(a),
-        BlockStructure::Rectangular,
-        Conj::No,
-        to_faer(a).transpose(),
-        BlockStructure::Rectangular,
-        Conj::Yes,
-        T::one(),
-        Par::Seq,
     );
 }

@@ -50,11 +50,7 @@ impl<T: Scalar> Cpd<T> {
             .map(|weight| T::of_real(weight.signum()))
             .collect();
         for &mode in others {
-            let peaks = columns::peaks(&factors[mode]).into_iter();
-            let turns: Vec<T> = peaks
-                .map(|peak| peak.conj().unscaled(peak.modulus()))
-                .collect();
-            columns::multiply(&mut factors[mode], &turns);
+            let turns = columns::fix_phases(&mut factors[mode]);
             phases
                 .iter_mut()
                 .zip(turns)

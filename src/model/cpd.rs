@@ -5,7 +5,8 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 
-use crate::element::{convert, overflow};
+use super::unit::{cast_array, check_entries};
+use crate::element::overflow;
 use crate::error::{Error, Result, check_index, check_modes, check_positive, check_shape};
 use crate::kernel::memory;
 use crate::linalg::{Matrix, Store, Threads};
@@ -61,13 +62,7 @@ impl<T: Scalar> Cpd<T> {
                 factor.shape(),
                 &[factor.nrows(), model.rank()],
             )?;
-            if let Some(((i, r), x)) = factor.indexed_iter().find(|(_, x)| !x.is_finite()) {
-                return Err(Error::invalid(
-                    format_args!("entry [{i}, {r}] of factor {mode}"),
-                    x,
-                    "finite",
-                ));
-            }
+            check_entries(format_args!("factor {mode}"), factor)?;
         }
         Ok(model)
     }
@@ -149,12 +144,7 @@ impl<T: Scalar> Cpd<T> {
     /// # Errors
     /// If a value is too large for that type, or has an imaginary part that it cannot hold.
     pub fn cast<U: Scalar>(&self) -> Result<Cpd<U>> {
-        let cast = |factor: &Array2<T>| {
-            let values = factor.iter().map(|x| convert(x.widen(), "the model"));
-            let matrix = Array2::from_shape_vec(factor.dim(), values.collect::<Result<_>>()?);
-            Ok(matrix.expect("there is a value for each entry"))
-        };
-        let factors = self.factors.iter().map(cast).collect::<Result<_>>()?;
+        let factors = self.factors.iter().map(cast_array).collect::<Result<_>>()?;
         Cpd::with_wide_weights(&self.wide_weights().collect::<Vec<_>>(), factors)
     }
 

@@ -2,8 +2,20 @@
 
 mod canonical;
 mod cpd;
+mod hierarchical;
 mod matching;
+mod mode_tree;
 mod predict;
+mod train;
+mod truncation;
+mod tucker;
+mod unit;
 
 pub use cpd::{AnyCpd, Cpd};
+pub use hierarchical::HierarchicalTucker;
 pub use matching::Matching;
+pub use mode_tree::{ModeTree, Node};
+pub use train::{TensorTrain, to_core};
+pub use truncation::{Discarded, Truncation};
+pub use tucker::{AnyTucker, Tucker};
+pub use unit::{rescale, unit_scale};

@@ -2,11 +2,11 @@
 
 use super::Cpd;
 use crate::element::{gain_for, overflow};
-use crate::error::{Result, check_index, check_positive, check_shape};
+use crate::error::{Result, check_positive, check_shape};
 use crate::kernel::Padded;
 use crate::kernel::sparse::List;
 use crate::scalar::Scalar;
-use crate::tensor::list::check_list_shape;
+use crate::tensor::list::flatten;
 use crate::tensor::{Incomplete, Observations, Tensor};
 
 impl<T: Scalar> Cpd<T> {
@@ -26,23 +26,18 @@ impl<T: Scalar> Cpd<T> {
         &self,
         indices: impl IntoIterator<Item = impl AsRef<[usize]>>,
     ) -> Result<Vec<T>> {
-        let (shape, mut flat) = (self.shape(), Vec::new());
-        check_list_shape(&shape)?;
-        for index in indices {
-            check_index(index.as_ref(), &shape)?;
-            flat.extend(index.as_ref().iter().map(|&i| i as u32));
-        }
+        let flat = flatten(&self.shape(), indices)?;
 
         let factors = self.to_unit().into_factors(1.0)?;
         let list = List {
             indices: &flat,
-            stride: shape.len(),
+            stride: self.order(),
             values: &[],
             weights: None,
             tables: &factors.all().iter().collect::<Vec<&Padded<T>>>(),
             rank: self.rank(),
         };
-        let mut values = vec![T::zero(); flat.len() / shape.len()];
+        let mut values = vec![T::zero(); flat.len() / self.order()];
         T::model_values(list, &mut values);
         if values.iter().all(|value| value.is_finite()) {
             Ok(values)

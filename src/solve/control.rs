@@ -134,19 +134,11 @@ impl Control {
 }
 
 /// The setters of an options struct that has a `control` field, so each has one name everywhere.
-macro_rules! control_setters {
+macro_rules! run_setters {
     () => {
         /// The most iterations of one start: 1000 by default. With 0, the start is returned.
         pub fn max_iters(mut self, count: usize) -> Self {
             self.control.max_iters = count;
-            self
-        }
-
-        /// Stops once two iterations in a row each lower the relative loss by no more than this
-        /// share of it, or the loss reaches round-off: `1e-8` by default. With 0, exactly
-        /// [`max_iters`](Self::max_iters) iterations run.
-        pub fn tolerance(mut self, tolerance: f64) -> Self {
-            self.control.tolerance = tolerance;
             self
         }
 
@@ -180,4 +172,19 @@ macro_rules! control_setters {
     };
 }
 
-pub(crate) use control_setters;
+/// Those, and the tolerance of a solver that stops when its loss settles.
+macro_rules! control_setters {
+    () => {
+        $crate::solve::run_setters!();
+
+        /// Stops once two iterations in a row each lower the relative loss by no more than this
+        /// share of it, or the loss reaches round-off: `1e-8` by default. With 0, exactly
+        /// [`max_iters`](Self::max_iters) iterations run.
+        pub fn tolerance(mut self, tolerance: f64) -> Self {
+            self.control.tolerance = tolerance;
+            self
+        }
+    };
+}
+
+pub(crate) use {control_setters, run_setters};

@@ -8,6 +8,11 @@ use crate::error::Result;
 /// One small change may be the turning point of an extrapolation, so convergence takes two.
 const SETTLED_ITERATIONS: usize = 2;
 
+/// A relative error of this many units of round-off is as low as a model can reach.
+pub const ROUND_OFF_UNITS: f64 = 4.0;
+/// A penalty beyond this, on data of norm 1, acts as an infinite one and could overflow `f32`.
+pub const LARGEST_PENALTY: f64 = 1e20;
+
 /// How good the current iterate is. Each value is relative to the norm of its data.
 #[derive(Clone, Copy)]
 pub struct Standing {

@@ -2,12 +2,17 @@
 
 mod control;
 mod decomposer;
+mod held_out;
 mod iterate;
 mod report;
+mod rows;
+mod search;
 
 pub use control::{CancelToken, Progress};
-pub(crate) use control::{Control, control_setters};
-pub(crate) use decomposer::best_of;
+pub(crate) use control::{Control, control_setters, run_setters};
 pub use decomposer::{Decomposer, MultiStart, Restart};
-pub(crate) use iterate::{Iteration, Standing, iterate};
+pub(crate) use held_out::{HeldOut, Stateful};
+pub(crate) use iterate::{Iteration, LARGEST_PENALTY, ROUND_OFF_UNITS, Standing, iterate};
 pub use report::{Fit, Report, Stop, Warning};
+pub(crate) use rows::RowSolver;
+pub(crate) use search::{Search, search_setters};

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::model::Discarded;
+use crate::tensor::Scale;
+
 /// A fitted model, with an account of how it was found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -38,6 +41,11 @@ pub struct Report {
     pub stop: Stop,
     /// The relative loss after each iteration.
     pub history: Vec<f64>,
+    /// From a method that truncates singular values, those of each step, largest first. See
+    /// [`mlsvd`](crate::mlsvd) for how many are found.
+    pub singular_values: Vec<Vec<f64>>,
+    /// From such a method, the bound on `relative_error` that the discarded values give.
+    pub error_bound: Option<f64>,
     /// Reasons to doubt the model.
     pub warnings: Vec<Warning>,
     /// The time of the whole call, with its set-up and all its starts.
@@ -54,8 +62,27 @@ impl Report {
             iterations: 0,
             stop,
             history: Vec::new(),
+            singular_values: Vec::new(),
+            error_bound: None,
             warnings: Vec::new(),
             elapsed: Duration::ZERO,
+        }
+    }
+
+    /// The report of a series of truncations, whose model has this squared error.
+    pub(crate) fn of_truncations(squares: f64, discarded: Discarded, scale: Scale) -> Self {
+        let unscaled = |square: f64| square.sqrt() / scale.gain / scale.gain;
+        let (error, values) = (scale.relative(squares), discarded.values.into_iter());
+        Self {
+            singular_values: values
+                .map(|values| values.into_iter().map(unscaled).collect())
+                .collect(),
+            error_bound: Some(scale.relative(discarded.squares).max(error)),
+            warnings: Vec::from_iter(Warning::above_target(
+                error.max(discarded.reserve),
+                discarded.target,
+            )),
+            ..Self::new(error, Stop::Converged)
         }
     }
 }
@@ -81,7 +108,7 @@ impl fmt::Display for Report {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stop {
-    /// The loss settled to within the tolerance, or reached round-off.
+    /// The loss settled to within the tolerance or reached round-off, or a direct method finished.
     Converged,
     /// The run used all its iterations.
     IterationLimit,
@@ -90,6 +117,19 @@ pub enum Stop {
     /// An observer or a [`CancelToken`](crate::CancelToken) ended the run.
     Cancelled,
     /// The error on the held-out observations stopped falling.
+    ///
+    /// ```
+    /// use polyad::{CpdOptions, Incomplete, Stop, cpd_als, synthetic::Planted};
+    ///
+    /// let (x, _) = Planted::new(&[12, 12, 12], 2).noise(0.5).generate::<f64>()?;
+    /// let (train, held_out) = Incomplete::from_nan(x)?.split(0.2, 0)?;
+    ///
+    /// // Ten components are too many, and would go on to fit the noise.
+    /// let fit = cpd_als(&train, 10, CpdOptions::default().held_out(&held_out))?;
+    /// assert_eq!(fit.report.stop, Stop::HeldOut);
+    /// assert!(fit.report.held_out_error > Some(fit.report.relative_error));
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
     HeldOut,
 }
 
@@ -144,6 +184,37 @@ pub enum Warning {
         /// The index of each such slice.
         slices: Vec<usize>,
     },
+    /// The error that was asked for was not reached, or is too near round-off to be sure of.
+    #[non_exhaustive]
+    ErrorAboveTarget {
+        /// The relative error that was asked for.
+        target: f64,
+    },
+}
+
+impl Warning {
+    /// From the number of observations in each slice of a mode.
+    pub(crate) fn unobserved(mode: usize, counts: &[usize]) -> Option<Self> {
+        let slices: Vec<usize> = (0..counts.len())
+            .filter(|&slice| counts[slice] == 0)
+            .collect();
+        (!slices.is_empty()).then_some(Self::Unobserved { mode, slices })
+    }
+
+    /// From the norm of a model, and the mean weight of a cell and the scale of its data.
+    pub(crate) fn wild(model_norm: f64, density: f64, Scale { gain, norm }: Scale) -> Option<Self> {
+        /// A model this many times the size of the observations has grown in the gaps.
+        const WILD_RATIO: f64 = 10.0;
+
+        let ratio = model_norm * gain * gain * density.sqrt() / norm;
+        (norm > 0.0 && ratio > WILD_RATIO).then_some(Self::WildInGaps { ratio })
+    }
+
+    pub(crate) fn above_target(error: f64, target: Option<f64>) -> Option<Self> {
+        target
+            .filter(|&target| error > target)
+            .map(|target| Self::ErrorAboveTarget { target })
+    }
 }
 
 impl fmt::Display for Warning {
@@ -171,6 +242,11 @@ impl fmt::Display for Warning {
                 }
                 write!(f, " of mode {mode}, so the model is zero there")
             }
+            Self::ErrorAboveTarget { target } => write!(
+                f,
+                "the error is above the {target:e} that was asked for; \
+                 allow higher ranks, or use a wider scalar type"
+            ),
             Self::Dead { components } => write!(
                 f,
                 "components {components:?} are dead (zero); try a lower rank or a smaller penalty"

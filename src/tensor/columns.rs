@@ -1,6 +1,6 @@
 //! Norms and scales of the columns of a factor matrix, which is usually stored by rows.
 
-use ndarray::{Array2, ArrayRef2};
+use ndarray::{Array2, ArrayRef2, ArrayView1};
 
 use crate::element::{Element, euclidean, is_safe_sum_of_squares};
 
@@ -20,7 +20,12 @@ fn with_column<T, S>(matrix: &mut ArrayRef2<T>, states: &[S], visit: impl Fn(&mu
     }
 }
 
-pub fn norms<T: Element>(matrix: &ArrayRef2<T>) -> Vec<f64> {
+/// The sum of squares of each column, for entries of moderate size.
+pub fn squares<T: Element>(matrix: &ArrayRef2<T>) -> Vec<f64> {
+    if matrix.t().is_standard_layout() {
+        let sum = |column: ArrayView1<'_, T>| column.fold(0.0, |sum, x| sum + x.squared_modulus());
+        return matrix.columns().into_iter().map(sum).collect();
+    }
     let mut sums = vec![0.0; matrix.ncols()];
     for row in matrix.rows() {
         let add = |(sum, x): (&mut f64, &T)| *sum += x.squared_modulus();
@@ -29,11 +34,15 @@ pub fn norms<T: Element>(matrix: &ArrayRef2<T>) -> Vec<f64> {
             None => sums.iter_mut().zip(row).for_each(add),
         }
     }
+    sums
+}
+
+pub fn norms<T: Element>(matrix: &ArrayRef2<T>) -> Vec<f64> {
     let norm = |(r, sum): (usize, f64)| match is_safe_sum_of_squares(sum) {
         true => sum.sqrt(),
         false => euclidean(matrix.column(r)),
     };
-    sums.into_iter().enumerate().map(norm).collect()
+    squares(matrix).into_iter().enumerate().map(norm).collect()
 }
 
 pub fn scale<T: Element>(matrix: &mut ArrayRef2<T>, scales: &[f64]) {
@@ -56,7 +65,7 @@ pub fn normalize<T: Element>(matrix: &mut ArrayRef2<T>) -> Vec<f64> {
 }
 
 /// The entry of largest modulus in each column.
-pub fn peaks<T: Element>(matrix: &ArrayRef2<T>) -> Vec<T> {
+fn peaks<T: Element>(matrix: &ArrayRef2<T>) -> Vec<T> {
     let mut peaks = vec![T::zero(); matrix.ncols()];
     for row in matrix.rows() {
         for (peak, &x) in peaks.iter_mut().zip(row) {
@@ -66,6 +75,15 @@ pub fn peaks<T: Element>(matrix: &ArrayRef2<T>) -> Vec<T> {
         }
     }
     peaks
+}
+
+/// Turns each column, which must not be zero, so that its largest entry is real and positive.
+/// Returns the multipliers.
+pub fn fix_phases<T: Element>(matrix: &mut ArrayRef2<T>) -> Vec<T> {
+    let turn = |peak: T| peak.conj().unscaled(peak.modulus());
+    let turns: Vec<T> = peaks(matrix).into_iter().map(turn).collect();
+    multiply(matrix, &turns);
+    turns
 }
 
 /// The chosen columns, in C order.

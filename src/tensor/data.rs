@@ -1,10 +1,8 @@
 //! The operations that solvers ask of data.
 
-use ndarray::{Array2, ArrayRef2};
-
-use super::{Factors, Gaps};
+use super::{Factors, Gaps, Projector, Reducible, Unfolding};
 use crate::element::{gain_for, overflow};
-use crate::error::{Result, check_modes};
+use crate::error::{Error, Result, check_modes};
 use crate::kernel::Padded;
 use crate::scalar::Scalar;
 
@@ -14,6 +12,8 @@ use crate::scalar::Scalar;
 /// |---|---|---|
 /// | all entries known | [`Tensor`](crate::Tensor), or any ndarray array in any layout | [`SparseTensor`](crate::SparseTensor) |
 /// | some unknown | [`Incomplete`](crate::Incomplete) | [`Observations`](crate::Observations) |
+///
+/// A [`Tucker`](crate::Tucker) model is data too, and is used without forming its tensor.
 ///
 /// Solvers borrow the data and read it where it lies. The trait is sealed.
 ///
@@ -58,10 +58,30 @@ pub trait Operand<T> {
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>>;
 
+    /// Prepares for many projections of some modes on bases.
+    fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
+        let _ = gain;
+        Err(needs_every_entry())
+    }
+
+    /// The data as the beginning of a series of projections that merge its modes.
+    fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
+        let _ = gain;
+        Err(needs_every_entry())
+    }
+
     /// For incomplete data, what else it offers. The norm and the residual are then weighted sums
     /// over the observations, and the other methods see the weighted values with zeros between.
     fn gaps(&self) -> Option<&dyn Gaps<T>> {
         None
+    }
+}
+
+fn needs_every_entry() -> Error {
+    Error::Unsupported {
+        what: "a method based on singular values",
+        data: "data with missing entries",
+        advice: "fit it by Tucker-ALS with given ranks, or by a CPD",
     }
 }
 
@@ -91,20 +111,6 @@ pub trait Sweep<T> {
     ///
     /// Every call must pass the same `factors`, changed or not.
     fn mttkrp(&mut self, mode: usize, factors: &Factors<T>, out: &mut Padded<T>);
-}
-
-/// The unfolding `X` of one mode, as an operator.
-pub trait Unfolding<T> {
-    fn rows(&self) -> usize;
-
-    /// `X X^H`, of which only the lower triangle is set.
-    fn lower_gram(&self) -> Result<Array2<T>>;
-
-    /// The diagonal of `X X^H`, as one column.
-    fn gram_diagonal(&self) -> Result<Array2<T>>;
-
-    /// `X X^H basis`.
-    fn gram_times(&self, basis: &ArrayRef2<T>) -> Result<Array2<T>>;
 }
 
 /// The size of valid data. Solvers work on the data times `gain^2`, whose norm is near 1, so that

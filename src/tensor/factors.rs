@@ -51,22 +51,6 @@ impl<T: Element> Factors<T> {
         &mut self.matrices[mode]
     }
 
-    /// Puts back copies of all the factors.
-    pub fn restore(&mut self, saved: &[Padded<T>]) {
-        for (mode, saved) in saved.iter().enumerate() {
-            self.edit(mode)
-                .as_mut_slice()
-                .copy_from_slice(saved.as_slice());
-        }
-    }
-
-    pub fn save(&self) -> Result<Vec<Padded<T>>> {
-        self.matrices
-            .iter()
-            .map(|factor| Padded::from_view(factor.view()))
-            .collect()
-    }
-
     pub fn version(&self, mode: usize) -> u64 {
         self.versions[mode]
     }
@@ -78,5 +62,30 @@ impl<T: Element> Factors<T> {
 
     pub fn into_matrices(self) -> Vec<Padded<T>> {
         self.matrices
+    }
+}
+
+/// An iterate that can be kept and gone back to.
+pub trait Snapshot: Sized {
+    fn save(&self) -> Result<Self>;
+
+    fn restore(&mut self, saved: &Self);
+}
+
+impl<T: Element> Snapshot for Factors<T> {
+    fn save(&self) -> Result<Self> {
+        let copies = self
+            .matrices
+            .iter()
+            .map(|factor| Padded::from_view(factor.view()));
+        Ok(Self::new(copies.collect::<Result<_>>()?))
+    }
+
+    fn restore(&mut self, saved: &Self) {
+        for (mode, saved) in saved.matrices.iter().enumerate() {
+            self.edit(mode)
+                .as_mut_slice()
+                .copy_from_slice(saved.as_slice());
+        }
     }
 }

@@ -4,15 +4,17 @@
 mod checks;
 
 mod als;
-#[cfg(feature = "cli")]
-mod cli;
 mod control;
 mod cpd_model;
+mod cross;
 mod dense;
 #[cfg(feature = "io")]
 mod files;
 mod hard;
 mod incomplete;
+mod mlsvd;
+#[cfg(feature = "io")]
+mod model_files;
 mod products;
 #[cfg(feature = "io")]
 mod real_data;
@@ -20,3 +22,6 @@ mod sparse;
 mod synthetic;
 #[cfg(feature = "io")]
 mod tns;
+mod train;
+mod tucker_als;
+mod tucker_model;

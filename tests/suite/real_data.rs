@@ -2,7 +2,10 @@
 
 use polyad::io::{TnsOptions, read_npy, read_tns};
 use polyad::ndarray::{ArrayView1, Axis};
-use polyad::{CpdOptions, Incomplete, Init, Missing, Scalar, Stop, Tensor, cpd_als};
+use polyad::{
+    CpdOptions, Incomplete, Init, Missing, MlsvdOptions, Scalar, Stop, Tensor, TuckerOptions,
+    cpd_als, mlsvd, tt_svd, tucker_als,
+};
 
 use crate::als::plain;
 use crate::checks::test_data;
@@ -125,4 +128,32 @@ fn kinetic_reaches_the_error_of_other_libraries_by_both_methods() {
             "{report}"
         );
     }
+}
+
+/// The values are from NumPy, TensorLy and pyttb.
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn indian_pines_is_compressed_as_other_libraries_compress_it() {
+    let x: Tensor<f64> = read_npy(test_data("data/open/indian_pines.npy")).unwrap();
+    let (ranks, options) = ([30, 30, 10], MlsvdOptions::default);
+    let reports = [
+        mlsvd(&x, ranks, options().sequential(false))
+            .unwrap()
+            .report,
+        mlsvd(&x, ranks, options()).unwrap().report,
+        tucker_als(&x, ranks, TuckerOptions::default().tolerance(1e-10))
+            .unwrap()
+            .report,
+        tt_svd(&x, [30, 10]).unwrap().report,
+    ];
+    let errors = reports.map(|report| format!("{:.10}", report.relative_error));
+    assert_eq!(
+        errors,
+        [
+            "0.0490776098",
+            "0.0485819922",
+            "0.0483188329",
+            "0.0445076300"
+        ]
+    );
 }

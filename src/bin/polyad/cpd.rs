@@ -6,6 +6,7 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use polyad::{Cpd, CpdOptions, Data, Init, Result, Scalar, cpd_als};
 
+use crate::flags::{Destination, Run};
 use crate::input::{Consumer, Input, Summary};
 use crate::output::{Output, number};
 use crate::progress::Bar;
@@ -36,21 +37,8 @@ pub struct Arguments {
     #[arg(long, value_name = "START", default_value = "auto", value_parser = PathBufValueParser::new().try_map(start))]
     init: Start,
 
-    /// The most iterations of one start
-    #[arg(long, value_name = "N", default_value_t = 1000)]
-    max_iters: usize,
-
-    /// Stop when the error falls by less than this share; 0 runs every iteration [default: 1e-8]
-    #[arg(long, value_name = "T")]
-    tolerance: Option<f64>,
-
-    /// The seed of every random choice
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    seed: u64,
-
-    /// Run from this many starts and keep the best
-    #[arg(long, value_name = "K", default_value_t = 1)]
-    starts: usize,
+    #[command(flatten)]
+    run: Run,
 
     /// Do not extrapolate between sweeps
     #[arg(long)]
@@ -60,9 +48,8 @@ pub struct Arguments {
     #[arg(long, value_name = "L", default_value_t = 0.0)]
     ridge: f64,
 
-    /// Save the model as a NumPy .npz file
-    #[arg(long, value_name = "MODEL.npz", value_parser = PathBufValueParser::new().try_map(destination))]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -89,18 +76,9 @@ fn start(text: PathBuf) -> Result<Start, &'static str> {
     }
 }
 
-/// Checked first, so that a slip in the path does not cost a long fit.
-fn destination(path: PathBuf) -> Result<PathBuf, &'static str> {
-    match path.parent() {
-        _ if path.is_dir() => Err("this is a folder"),
-        Some(folder) if folder != "" && !folder.is_dir() => Err("its folder does not exist"),
-        _ => Ok(path),
-    }
-}
-
 impl Consumer for Arguments {
     fn consume<X: Data>(&self, data: &X, _: &Summary<'_>, output: &mut Output) -> Result<()> {
-        let bar = Bar::new(self.max_iters);
+        let bar = Bar::new(self.run.max_iters);
         let options = options::<X::Elem>(self)?.observer(bar.observer());
         let (method, fit) = match self.method {
             Method::Auto | Method::Als => ("als", cpd_als(data, self.rank, options)?),
@@ -123,12 +101,7 @@ impl Consumer for Arguments {
         output.line("weights", shown.join(" "));
         output.field("weights", weights);
         output.report(&fit.report);
-
-        if let Some(path) = &self.output {
-            fit.model.save(path)?;
-            output.line("saved to", path.display());
-        }
-        Ok(())
+        self.destination.save(|path| fit.model.save(path), output)
     }
 }
 
@@ -139,12 +112,12 @@ fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
     };
     let options = CpdOptions::default()
         .init(init)
-        .max_iters(arguments.max_iters)
-        .seed(arguments.seed)
-        .starts(arguments.starts)
+        .max_iters(arguments.run.max_iters)
+        .seed(arguments.run.seed)
+        .starts(arguments.run.starts)
         .accelerate(!arguments.no_accelerate)
         .ridge(arguments.ridge);
-    Ok(match arguments.tolerance {
+    Ok(match arguments.run.tolerance {
         Some(tolerance) => options.tolerance(tolerance),
         None => options,
     })

@@ -38,6 +38,7 @@ enum Unlisted {
 /// What is known of the data once it has been read.
 pub struct Summary<'a> {
     pub kind: &'static str,
+    pub has_gaps: bool,
     /// The entries that are stored, and the cells that are unknown.
     pub entries: usize,
     pub missing: &'a dyn Fn() -> f64,
@@ -98,6 +99,7 @@ impl Input {
         if !norm.is_nan() {
             let summary = Summary {
                 kind: "dense",
+                has_gaps: false,
                 entries: x.len(),
                 missing: &|| 0.0,
                 norm: &|| norm,
@@ -113,6 +115,7 @@ impl Input {
         })?;
         let summary = Summary {
             kind: "incomplete",
+            has_gaps: true,
             entries: x.observed_count(),
             missing: &|| x.missing_count() as f64,
             norm: &|| x.norm(),
@@ -139,6 +142,7 @@ impl Input {
             } = io::read_tns::<T>(&self.file, options)?;
             let summary = Summary {
                 kind: "sparse",
+                has_gaps: false,
                 entries: x.nnz(),
                 missing: &|| 0.0,
                 norm: &|| x.norm(),
@@ -151,6 +155,7 @@ impl Input {
         } = io::read_tns_observations::<T>(&self.file, options)?;
         let summary = Summary {
             kind: "observations",
+            has_gaps: true,
             entries: x.len(),
             missing: &|| x.missing_count(),
             norm: &|| x.norm(),

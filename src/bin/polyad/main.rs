@@ -1,10 +1,13 @@
 //! The `polyad` command: arguments and printing only.
 
 mod cpd;
+mod flags;
 mod info;
 mod input;
 mod output;
 mod progress;
+mod tt;
+mod tucker;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -26,6 +29,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     Cpd(cpd::Arguments),
+    Tucker(tucker::Arguments),
+    Tt(tt::Arguments),
     Info(info::Arguments),
 }
 
@@ -33,6 +38,8 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
         Command::Cpd(arguments) => arguments.input.feed(&arguments),
+        Command::Tucker(arguments) => arguments.input.feed(&arguments),
+        Command::Tt(arguments) => arguments.input.feed(&arguments),
         Command::Info(arguments) => arguments.input.feed(&arguments),
     };
 

@@ -49,13 +49,36 @@ impl Output {
         );
     }
 
+    /// Adds what every compression reports: its ranks, and the values that it stores.
+    pub fn compression(
+        &mut self,
+        model: impl std::fmt::Display,
+        ranks: Vec<usize>,
+        stored: usize,
+        shape: &[usize],
+    ) {
+        let cells: f64 = shape.iter().map(|&size| size as f64).product();
+        self.line("model", format_args!("{model}, ranks {ranks:?}"));
+        self.line(
+            "stored values",
+            format_args!(
+                "{stored}, one for every {} cells",
+                number(cells / stored as f64)
+            ),
+        );
+        self.field("ranks", ranks);
+        self.field("stored", stored);
+    }
+
     /// Adds what every fit reports.
     pub fn report(&mut self, report: &Report) {
         self.line("relative error", number(report.relative_error));
-        self.line(
-            "iterations",
-            format_args!("{} ({})", report.iterations, report.stop),
-        );
+        if report.error_bound.is_none() {
+            self.line(
+                "iterations",
+                format_args!("{} ({})", report.iterations, report.stop),
+            );
+        }
         self.line("time", format_args!("{:.1?}", report.elapsed));
         report
             .warnings
@@ -63,6 +86,10 @@ impl Output {
             .for_each(|warning| self.warn(warning));
 
         self.field("relative_error", report.relative_error);
+        if let Some(bound) = report.error_bound {
+            self.field("error_bound", bound);
+            self.field("singular_values", report.singular_values.clone());
+        }
         self.field("iterations", report.iterations);
         self.field("stop", report.stop.name());
         self.field("seconds", report.elapsed.as_secs_f64());

@@ -4,6 +4,7 @@ mod exact;
 mod list;
 mod mttkrp;
 mod slices;
+mod span;
 mod sums;
 #[cfg(test)]
 mod tests;
@@ -12,4 +13,5 @@ mod values;
 pub use exact::squared_residual;
 pub use list::List;
 pub use slices::{SliceJob, SliceSum, sum_slices};
+pub use span::{SparseColumns, distance_to_span};
 pub use values::{model_values, weighted_residual};

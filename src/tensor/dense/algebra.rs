@@ -1,11 +1,11 @@
 //! Norms, inner products and mode products of a dense tensor.
 
-use ndarray::{ArrayRef1, ArrayRef2, ArrayView3, ArrayViewMut3, Axis, Zip};
+use ndarray::{ArrayD, ArrayRef1, ArrayRef2, ArrayRefD, ArrayView3, ArrayViewMut3, Axis, Zip};
 use num_complex::Complex64;
 
 use super::Tensor;
 use crate::error::{Result, check_mode, check_shape};
-use crate::kernel::{memory_order, parallel};
+use crate::kernel::{memory, memory_order, parallel};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 
@@ -53,32 +53,7 @@ impl<T: Scalar> Tensor<T> {
             &[matrix.nrows(), self.shape()[mode]],
         )?;
 
-        // The result keeps the layout, so that neither C nor Fortran order is copied.
-        let modes = memory_order(self.shape(), self.array.strides());
-        let mut places = vec![0; modes.len()];
-        modes
-            .iter()
-            .enumerate()
-            .for_each(|(place, &mode)| places[mode] = place);
-        let permuted = self.view().permuted_axes(modes);
-        let x = permuted.as_standard_layout();
-
-        let mut shape = x.shape().to_vec();
-        let place = places[mode];
-        shape[place] = matrix.nrows();
-        let mut out = Self::zeros(&shape)?.array;
-        if !x.is_empty() && !out.is_empty() {
-            let slower: usize = shape[..place].iter().product();
-            let faster: usize = shape[place + 1..].iter().product();
-            let from = x
-                .view()
-                .into_shape_with_order((slower, matrix.ncols(), faster));
-            let to = out
-                .view_mut()
-                .into_shape_with_order((slower, matrix.nrows(), faster));
-            multiply_middle(from.expect("in C order"), matrix, to.expect("in C order"));
-        }
-        Ok(Self::from(out.permuted_axes(places)))
+        Ok(Self::from(multiply_mode(&self.array, mode, matrix)?))
     }
 
     /// Sums each fibre of `mode` with these weights, unconjugated, leaving one mode fewer.
@@ -99,6 +74,39 @@ impl<T: Scalar> Tensor<T> {
         let product = self.mode_product(mode, &vector.view().insert_axis(Axis(0)))?;
         Ok(Self::from(product.array.remove_axis(Axis(mode))))
     }
+}
+
+/// The mode product. It keeps the layout, so that neither C nor Fortran order is copied.
+pub fn multiply_mode<T: Scalar>(
+    x: &ArrayRefD<T>,
+    mode: usize,
+    matrix: &ArrayRef2<T>,
+) -> Result<ArrayD<T>> {
+    let modes = memory_order(x.shape(), x.strides());
+    let mut places = vec![0; modes.len()];
+    modes
+        .iter()
+        .enumerate()
+        .for_each(|(place, &mode)| places[mode] = place);
+    let permuted = x.view().permuted_axes(modes);
+    let x = permuted.as_standard_layout();
+
+    let mut shape = x.shape().to_vec();
+    let place = places[mode];
+    shape[place] = matrix.nrows();
+    let mut out = memory::zeros(&shape)?;
+    if !x.is_empty() && !out.is_empty() {
+        let slower: usize = shape[..place].iter().product();
+        let faster: usize = shape[place + 1..].iter().product();
+        let from = x
+            .view()
+            .into_shape_with_order((slower, matrix.ncols(), faster));
+        let to = out
+            .view_mut()
+            .into_shape_with_order((slower, matrix.nrows(), faster));
+        multiply_middle(from.expect("in C order"), matrix, to.expect("in C order"));
+    }
+    Ok(out.permuted_axes(places))
 }
 
 /// `out[a, j, b] = sum over i of matrix[j, i] * x[a, i, b]`.

@@ -1,7 +1,10 @@
 //! Dense tensors.
 
 mod algebra;
+mod matricized;
 mod operand;
+mod projected;
+mod projector;
 mod reshape;
 mod root;
 
@@ -11,7 +14,9 @@ use ndarray::{
     Array, ArrayBase, ArrayD, ArrayRef, ArrayViewD, ArrayViewMutD, Dimension, IxDyn, NdIndex,
 };
 
-pub(super) use self::root::DenseTree;
+pub use self::matricized::Matricized;
+pub use self::projected::Scaled;
+pub use self::root::DenseTree;
 use crate::error::{Error, Result, check_index};
 use crate::kernel::memory;
 use crate::random::{Purpose, Random};
@@ -132,6 +137,10 @@ impl<T: Scalar> Tensor<T> {
     /// The array that the tensor holds.
     pub fn into_array(self) -> ArrayD<T> {
         self.array
+    }
+
+    pub(crate) fn array(&self) -> &ArrayD<T> {
+        &self.array
     }
 }
 

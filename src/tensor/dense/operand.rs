@@ -1,15 +1,14 @@
 //! Dense arrays as data for the solvers.
 
-use ndarray::{Array2, ArrayBase, ArrayRef, ArrayRef2, ArrayViewD, Dimension};
+use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Dimension};
 
-use super::DenseTree;
-use super::Tensor;
+use super::projected::Scaled;
+use super::projector::DenseProjector;
+use super::{DenseTree, Matricized, Tensor};
 use crate::element::not_finite;
 use crate::error::Result;
-use crate::kernel::{Columns, parallel};
-use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
-use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
+use crate::tensor::{Data, Factors, Operand, Projector, Reducible, Schedule, Sweep, Unfolding};
 
 impl<T: Scalar, D: Dimension> Data for ArrayRef<T, D> {
     type Elem = T;
@@ -60,74 +59,14 @@ impl<T: Scalar> Operand<T> for Dense<'_, T> {
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
-        Ok(Box::new(Columns::new(&self.0, mode, gain)))
-    }
-}
-
-impl<T: Scalar> Unfolding<T> for Columns<'_, T> {
-    fn rows(&self) -> usize {
-        self.dim().0
+        Ok(Box::new(Matricized::new(self.0.view(), &[mode], gain)))
     }
 
-    fn lower_gram(&self) -> Result<Array2<T>> {
-        sum_over_blocks(self, self.rows(), |sum, block| {
-            T::add_lower_gram(sum.view_mut(), block.view())
-        })
+    fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
+        Ok(Box::new(DenseProjector::new(&self.0, gain)))
     }
 
-    fn gram_diagonal(&self) -> Result<Array2<T>> {
-        sum_over_blocks(self, 1, |sum, block| {
-            for (sum, row) in sum.iter_mut().zip(block.rows()) {
-                *sum += row.fold(T::zero(), |sum, &x| sum + x * x.conj());
-            }
-        })
+    fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
+        Ok(Box::new(Scaled::new(self.0.view(), gain)))
     }
-
-    fn gram_times(&self, basis: &ArrayRef2<T>) -> Result<Array2<T>> {
-        sum_over_blocks(self, basis.ncols(), |sum, block| {
-            let mut inner = Array2::zeros((block.ncols(), basis.ncols()));
-            let block = Matrix::of(block);
-            T::matmul(
-                inner.view_mut(),
-                Store::Replace,
-                block.adjoint(),
-                Matrix::of(basis),
-                Threads::One,
-            );
-            T::matmul(
-                sum.view_mut(),
-                Store::Add,
-                block,
-                Matrix::of(&inner),
-                Threads::One,
-            );
-        })
-    }
-}
-
-/// Sums a `rows x width` function of each block of columns. Each thread sums a stretch of them.
-fn sum_over_blocks<T: Scalar>(
-    columns: &Columns<'_, T>,
-    width: usize,
-    add: impl Fn(&mut Array2<T>, &Array2<T>) + Sync,
-) -> Result<Array2<T>> {
-    /// A block stays in the L2 cache, unless it would then be too narrow to multiply quickly.
-    const BLOCK_BYTES: usize = 512 << 10;
-    const MIN_BLOCK_COLUMNS: usize = 16;
-
-    let (rows, count) = columns.dim();
-    let block = (BLOCK_BYTES / size_of::<T>() / rows).max(MIN_BLOCK_COLUMNS);
-    let threads = parallel::threads_for(rows as f64 * count as f64 * width as f64 / 8.0);
-    let stretch = count.div_ceil(threads);
-    parallel::sum_matrices(threads, (rows, width), |part, sum| {
-        let (start, end) = (part * stretch, count.min((part + 1) * stretch));
-        let mut buffer = columns.buffer(0);
-        for first in (start..end).step_by(block) {
-            if buffer.ncols() != block.min(end - first) {
-                buffer = columns.buffer(block.min(end - first));
-            }
-            T::gather_columns(columns, first, &mut buffer);
-            add(sum, &buffer);
-        }
-    })
 }

@@ -6,11 +6,11 @@ use ndarray::{Array2, ArrayRefD};
 
 use super::{Coverage, Gaps, Imputation, Incomplete, RowSystems};
 use crate::error::Result;
-use crate::kernel::{Columns, Padded};
+use crate::kernel::Padded;
 use crate::scalar::Scalar;
 use crate::tensor::dense::DenseTree;
 use crate::tensor::list::{Entries, ListSweep};
-use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
+use crate::tensor::{Data, Factors, Matricized, Operand, Schedule, Sweep, Unfolding};
 
 /// Imputation is chosen up to this share of missing entries in all. Beyond it, visiting them one by
 /// one costs more than the row-wise Gram matrices do.
@@ -63,7 +63,11 @@ impl<T: Scalar> Operand<T> for &Incomplete<T> {
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
-        Ok(Box::new(Columns::new(self.weighted_values(), mode, gain)))
+        Ok(Box::new(Matricized::new(
+            self.weighted_values().view(),
+            &[mode],
+            gain,
+        )))
     }
 
     fn gaps(&self) -> Option<&dyn Gaps<T>> {
@@ -78,6 +82,15 @@ impl<T: Scalar> Gaps<T> for Incomplete<T> {
 
     fn counts(&self, mode: usize) -> Result<Vec<usize>> {
         Ok(self.counts[mode].clone())
+    }
+
+    fn observed(&self) -> &Entries<T> {
+        self.observed
+            .get_or_init(|| self.list(|x, weight| (x, weight)))
+    }
+
+    fn arrays(&self) -> Option<[&ArrayRefD<T>; 2]> {
+        Some([&self.values, &self.weights])
     }
 
     fn suits_imputation(&self) -> bool {
@@ -102,10 +115,11 @@ impl<T: Scalar> Gaps<T> for Incomplete<T> {
         if affordable && self.observed_count() as f64 >= LISTED_SHARE * cells {
             return Ok(Box::new(PairedColumns::new(self, gain, schedule)?));
         }
-        let observed = self
-            .observed
-            .get_or_init(|| self.list(|x, weight| (x, weight)));
-        Ok(Box::new(ListSweep::by_slices(observed, gain, schedule)?))
+        Ok(Box::new(ListSweep::by_slices(
+            self.observed(),
+            gain,
+            schedule,
+        )?))
     }
 
     fn imputation(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Imputation<T> + '_>> {

@@ -5,10 +5,12 @@
 
 use std::ops::Range;
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayRefD};
 
+use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::Padded;
+use crate::tensor::list::Entries;
 use crate::tensor::{Factors, Schedule};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +26,16 @@ pub trait Gaps<T> {
 
     /// The number of observations in each slice of a mode.
     fn counts(&self, mode: usize) -> Result<Vec<usize>>;
+
+    /// The observations as a list.
+    fn observed(&self) -> &Entries<T>
+    where
+        T: Element;
+
+    /// The values and the weights of all cells, laid out alike, if they are stored.
+    fn arrays(&self) -> Option<[&ArrayRefD<T>; 2]> {
+        None
+    }
 
     /// Whether so little is missing that imputation will converge about as fast as complete data.
     fn suits_imputation(&self) -> bool;

@@ -6,7 +6,7 @@ use super::{Coverage, Gaps, Imputation, Observations, RowSystems};
 use crate::error::Result;
 use crate::kernel::{Padded, Scratch};
 use crate::scalar::Scalar;
-use crate::tensor::list::{Fibres, ListSweep};
+use crate::tensor::list::{Entries, Fibres, ListSweep};
 use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
 
 impl<T: Scalar> Data for Observations<T> {
@@ -37,7 +37,7 @@ impl<T: Scalar> Operand<T> for &Observations<T> {
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
-        Ok(Box::new(Fibres::new(&self.entries, mode, gain)?))
+        Ok(Box::new(Fibres::new(&self.entries, &[mode], gain)?))
     }
 
     fn gaps(&self) -> Option<&dyn Gaps<T>> {
@@ -52,6 +52,10 @@ impl<T: Scalar> Gaps<T> for Observations<T> {
 
     fn counts(&self, mode: usize) -> Result<Vec<usize>> {
         self.entries.counts(&[mode])
+    }
+
+    fn observed(&self) -> &Entries<T> {
+        &self.entries
     }
 
     /// On a list, an imputed sweep costs nearly as much as a row-wise one, and gains less.

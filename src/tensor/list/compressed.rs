@@ -80,7 +80,7 @@ impl<T: Scalar> Entries<T> {
     }
 
     #[inline]
-    fn cell(&self, modes: &[usize], index: &[u32]) -> usize {
+    pub(super) fn cell(&self, modes: &[usize], index: &[u32]) -> usize {
         modes.iter().fold(0, |cell, &mode| {
             cell * self.shape[mode] + index[mode] as usize
         })

@@ -1,7 +1,11 @@
 //! Sorted lists of entries: what sparse tensors and observations are both made of.
 
 mod compressed;
+mod cores;
 mod fibres;
+mod grouped;
+mod projector;
+mod reducible;
 mod sort;
 mod sweep;
 mod windows;
@@ -10,6 +14,9 @@ use std::sync::{Arc, Mutex};
 
 use self::compressed::Compressed;
 pub use self::fibres::Fibres;
+pub use self::grouped::Grouped;
+pub use self::projector::ListProjector;
+pub use self::reducible::{ScaledList, multiply_fibres};
 pub use self::sort::{Chunk, sort};
 pub use self::sweep::ListSweep;
 use super::Factors;
@@ -167,6 +174,20 @@ pub fn check_list_shape(shape: &[usize]) -> Result<()> {
         )),
         None => Ok(()),
     }
+}
+
+/// Checks indices, and stores them as a list does.
+pub fn flatten(
+    shape: &[usize],
+    indices: impl IntoIterator<Item = impl AsRef<[usize]>>,
+) -> Result<Vec<u32>> {
+    check_list_shape(shape)?;
+    let mut flat = Vec::new();
+    for index in indices {
+        check_index(index.as_ref(), shape)?;
+        flat.extend(index.as_ref().iter().map(|&i| i as u32));
+    }
+    Ok(flat)
 }
 
 /// Checks and sorts entries in any order. `payload` checks what comes with an index, and gives

@@ -5,9 +5,8 @@ use num_complex::Complex64;
 
 use super::SparseTensor;
 use crate::error::{Error, Result, check_mode, check_shape};
-use crate::kernel::memory;
 use crate::scalar::Scalar;
-use crate::tensor::list::{Chunk, Fibres, check_list_shape, sort};
+use crate::tensor::list::{check_list_shape, multiply_fibres};
 
 impl<T: Scalar> SparseTensor<T> {
     /// The Frobenius norm, free of overflow and underflow.
@@ -77,26 +76,7 @@ impl<T: Scalar> SparseTensor<T> {
         if let Some(x) = matrix.iter().find(|x| !x.is_finite()) {
             return Err(Error::invalid("an entry of the multiplier", x, "finite"));
         }
-        let fibres = Fibres::new(&self.entries, mode, 1.0)?;
-        let entry_bytes = size_of::<T>() + size_of::<u32>() * shape.len();
-        memory::ensure(
-            "the product",
-            2.0 * memory::cells(&[fibres.count(), matrix.nrows(), entry_bytes]),
-        )?;
-
-        let mut product = Chunk::default();
-        for fibre in 0..fibres.count() {
-            let (before, after) = fibres.place(fibre).split_at(mode);
-            for (j, row) in (0..).zip(matrix.rows()) {
-                let own = (shape.len() == self.order()).then_some(&j);
-                product
-                    .indices
-                    .extend(before.iter().chain(own).chain(after));
-                product
-                    .values
-                    .push(fibres.entries(fibre).map(|(i, x)| row[i] * x).sum());
-            }
-        }
-        Ok(Self::from_sorted(shape, sort(shape, vec![product], 0)?)?.0)
+        let product = multiply_fibres(&self.entries, &[mode], 1.0, matrix, shape)?;
+        Ok(Self::from_sorted(shape, product)?.0)
     }
 }

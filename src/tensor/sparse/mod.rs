@@ -4,8 +4,8 @@ mod algebra;
 
 use ndarray::{AsArray, Dimension};
 
-use super::list::{self, Chunk, Entries, Fibres, ListSweep};
-use super::{Data, Factors, Operand, Schedule, Sweep, Tensor, Unfolding};
+use super::list::{self, Chunk, Entries, Fibres, ListProjector, ListSweep, ScaledList};
+use super::{Data, Factors, Operand, Projector, Reducible, Schedule, Sweep, Tensor, Unfolding};
 use crate::element::{check_finite, overflow};
 use crate::error::{Result, check_index};
 use crate::scalar::Scalar;
@@ -193,6 +193,14 @@ impl<T: Scalar> Operand<T> for Sparse<'_, T> {
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
-        Ok(Box::new(Fibres::new(self.0, mode, gain)?))
+        Ok(Box::new(Fibres::new(self.0, &[mode], gain)?))
+    }
+
+    fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
+        Ok(Box::new(ListProjector::new(self.0, gain)))
+    }
+
+    fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
+        Ok(Box::new(ScaledList::new(self.0, gain)))
     }
 }

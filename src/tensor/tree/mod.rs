@@ -7,7 +7,7 @@ mod plan;
 pub use self::plan::Plan;
 use super::{Factors, Sweep};
 use crate::error::Result;
-use crate::kernel::{Contraction, Padded, Scratch, Source};
+use crate::kernel::{Contraction, Padded, Scratch, Source, Summed};
 use crate::scalar::Scalar;
 
 /// Data as the source of a tree.
@@ -152,16 +152,16 @@ pub fn contract<T: Scalar>(
     scratch: &mut Scratch<T>,
 ) {
     let axis_of = |mode: &usize| modes.iter().position(|other| other == mode);
-    let summed = modes
+    let summed: Vec<(usize, &Padded<T>)> = modes
         .iter()
         .enumerate()
-        .filter(|(_, mode)| !kept.contains(mode));
+        .filter(|(_, mode)| !kept.contains(mode))
+        .map(|(axis, &mode)| (axis, factors.get(mode)))
+        .collect();
     let job = Contraction {
         source,
         kept: &kept.iter().filter_map(axis_of).collect::<Vec<_>>(),
-        summed: &summed
-            .map(|(axis, &mode)| (axis, factors.get(mode)))
-            .collect::<Vec<_>>(),
+        summed: Summed::Separately(&summed),
         gain,
         accumulate: false,
     };

@@ -1,14 +1,16 @@
 //! Inputs that break tensor libraries. Every solver in [`SOLVERS`] meets every case.
 
+mod compression;
 mod degenerate;
 mod missing;
 mod refusals;
 mod scale;
 mod starts;
 
-use polyad::ndarray::ArrayRefD;
+use polyad::ndarray::{Array2, ArrayRefD, Slice, s};
 use polyad::{
-    Cpd, CpdOptions, Data, Fit, Incomplete, Init, Missing, Result, Scalar, SparseTensor, cpd_als,
+    Cpd, CpdOptions, Data, Fit, Incomplete, Init, Missing, Result, Scalar, SparseTensor, Tucker,
+    cpd_als,
 };
 
 use crate::checks::{distance, epsilon, expand, wide};
@@ -25,6 +27,8 @@ pub enum Method {
 pub enum Form {
     Dense,
     Sparse,
+    /// A Tucker model with square factors.
+    Tucker,
     RowWise,
     Imputed,
     Listed,
@@ -36,11 +40,12 @@ pub struct Solver {
     form: Form,
 }
 
-pub const SOLVERS: [Solver; 8] = [
+pub const SOLVERS: [Solver; 9] = [
     Solver::new(Method::Als, Form::Dense),
     Solver::new(Method::PlainAls, Form::Dense),
     Solver::new(Method::ProximalAls, Form::Dense),
     Solver::new(Method::Als, Form::Sparse),
+    Solver::new(Method::Als, Form::Tucker),
     Solver::new(Method::Als, Form::RowWise),
     Solver::new(Method::Als, Form::Imputed),
     Solver::new(Method::Als, Form::Listed),
@@ -54,7 +59,7 @@ impl Solver {
     }
 
     fn takes_gaps(self) -> bool {
-        !matches!(self.form, Form::Dense | Form::Sparse)
+        !matches!(self.form, Form::Dense | Form::Sparse | Form::Tucker)
     }
 
     /// Fits complete data.
@@ -70,6 +75,7 @@ impl Solver {
         match self.form {
             Form::Dense => self.decompose(x, rank, options),
             Form::Sparse => self.decompose(&SparseTensor::from_dense(&x.view())?, rank, options),
+            Form::Tucker => self.decompose(&as_tucker(x)?, rank, options),
             _ => self.run_incomplete(&Incomplete::from_mask(x, &x.mapv(|_| true))?, rank, options),
         }
     }
@@ -147,6 +153,15 @@ impl Solver {
     }
 }
 
+/// The same tensor with the indices of each mode reversed in the core, and put back by a factor.
+fn as_tucker<T: Scalar>(x: &ArrayRefD<T>) -> Result<Tucker<T>> {
+    // This refuses bad shapes and entries in the words that the other forms use.
+    SparseTensor::from_dense(&x.view())?;
+    let core = x.slice_each_axis(|_| Slice::new(0, None, -1));
+    let reversal = |&size: &usize| Array2::<T>::eye(size).slice_move(s![..;-1, ..]);
+    Tucker::new(&core, x.shape().iter().map(reversal).collect())
+}
+
 /// The size of a Gram matrix of a balanced model of `x`, to which penalties compare.
 fn typical_gram<T: Scalar>(x: &ArrayRefD<T>) -> f64 {
     let largest = x
@@ -161,18 +176,21 @@ fn typical_gram<T: Scalar>(x: &ArrayRefD<T>) -> f64 {
 
 /// Runs generic cases for every scalar, and every solver or those that take data with gaps.
 macro_rules! hard_case {
+    (among $solvers:expr; $($case:ident),+ $(,)?) => {
+        hard_case!(@each $solvers, $($case),+);
+    };
     (with_gaps: $($case:ident),+ $(,)?) => {
-        hard_case!(@where |solver| solver.takes_gaps(), $($case),+);
+        hard_case!(@each $crate::hard::SOLVERS.into_iter().filter(|solver| solver.takes_gaps()), $($case),+);
     };
     ($($case:ident),+ $(,)?) => {
-        hard_case!(@where |_| true, $($case),+);
+        hard_case!(@each $crate::hard::SOLVERS, $($case),+);
     };
-    (@where $applies:expr, $($case:ident),+) => {
+    (@each $solvers:expr, $($case:ident),+) => {
         mod holds {
             $(#[test]
             fn $case() {
                 use super::$case;
-                for solver in $crate::hard::SOLVERS.into_iter().filter($applies) {
+                for solver in $solvers {
                     for_each_scalar!($case, solver);
                 }
             })+

@@ -1,10 +1,23 @@
+//! The `polyad` command. It is apart from the suite, which then need not be built for a second set
+//! of features.
+
+use std::path::PathBuf;
 use std::process::{Command, Output};
 
-use polyad::{Cpd, Tensor, io};
+use polyad::{Cpd, Tensor, TensorTrain, Tucker, io};
 use serde_json::Value;
 
-use crate::files::{fixture, with_file};
-use crate::real_data::AMINO;
+const AMINO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/amino.npy");
+
+fn fixture(name: &str) -> PathBuf {
+    PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).join(name)
+}
+
+fn with_file<T>(contents: &str, read: impl FnOnce(PathBuf) -> T) -> T {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, contents).unwrap();
+    read(file.path().into())
+}
 
 fn polyad(arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_polyad"))
@@ -14,9 +27,13 @@ fn polyad(arguments: &[&str]) -> Output {
 }
 
 /// Runs `polyad cpd FILE` with options given as one string, and parses all that it prints.
-pub fn cpd_json(file: &str, options: &str, paths: &[&str]) -> Value {
+fn cpd_json(file: &str, options: &str, paths: &[&str]) -> Value {
+    json("cpd", file, options, paths)
+}
+
+fn json(command: &str, file: &str, options: &str, paths: &[&str]) -> Value {
     let options: Vec<&str> = options.split(' ').collect();
-    let output = polyad(&[&["cpd", file, "--json"], &options[..], paths].concat());
+    let output = polyad(&[&[command, file, "--json"], &options[..], paths].concat());
     assert!(output.status.success(), "{output:?}");
     serde_json::from_slice(&output.stdout).unwrap()
 }
@@ -167,4 +184,92 @@ fn nan_in_a_dense_file_is_missing_and_the_command_says_so() {
                 .success()
         );
     });
+}
+
+#[test]
+fn compressions_are_reported_and_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("model.npz");
+    let (path, x) = (path.to_str().unwrap(), io::read_npy::<f64>(AMINO).unwrap());
+    let error = |report: &Value| report["relative_error"].as_f64().unwrap();
+
+    let errors = ["als", "mlsvd", "randomized", "fibres"].map(|method| {
+        let report = json(
+            "tucker",
+            AMINO,
+            &format!("--ranks 3,3,3 --method {method} --output"),
+            &[path],
+        );
+        let saved = Tucker::<f64>::load(path).unwrap();
+        assert!((saved.relative_error(&x).unwrap() - error(&report)).abs() < 1e-10);
+        assert_eq!(
+            (&report["method"], &report["stored"]),
+            (&method.into(), &(27 + 3 * 267).into())
+        );
+        assert!(
+            ["iterations", "stop", "warnings", "seconds"]
+                .iter()
+                .all(|key| report.get(key).is_some())
+        );
+        error(&report)
+    });
+    assert!(
+        errors[0] < errors[1] && errors[1] < errors[2].min(errors[3]),
+        "{errors:?}"
+    );
+
+    let report = json("tucker", AMINO, "--max-error 0.01 --uncompressed 0", &[]);
+    assert!(error(&report) <= 0.01 && report["ranks"].as_array().unwrap().len() == 2);
+    assert_eq!(report["singular_values"][0].as_array().unwrap().len(), 201);
+
+    let report = json(
+        "tt",
+        AMINO,
+        "--ranks 3,4 --max-error 1e-9 --output",
+        &[path],
+    );
+    let saved = TensorTrain::<f64>::load(path).unwrap();
+    assert!(
+        saved.ranks() == [3, 4]
+            && (saved.relative_error(&x).unwrap() - error(&report)).abs() < 1e-10
+    );
+    assert!(
+        report["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("above the 1e-9")
+    );
+}
+
+#[test]
+fn tucker_fits_observations_and_refuses_what_it_cannot_do() {
+    let file = fixture("counting.tns");
+    let file = file.to_str().unwrap();
+    let fit = |options: &str| {
+        json(
+            "tucker",
+            file,
+            &format!("--ranks 2,2,2 --unlisted missing {options}"),
+            &[],
+        )
+    };
+    assert_eq!(fit("--seed 1")["method"], "als");
+    assert!(
+        fit("--ridge 1")["relative_error"].as_f64() > fit("--ridge 0")["relative_error"].as_f64()
+    );
+
+    for (arguments, cause) in [
+        ("tucker --ranks 2,2,5", "rank of mode 2 is 5"),
+        ("tucker", "--ranks"),
+        ("tucker --max-error -1", "error is -1"),
+        ("tucker --ranks 2,2,2 --ridge 1", "--method als"),
+        ("tt --ranks 2,2 --unlisted missing", "missing entries"),
+    ] {
+        let output = polyad(&arguments.split(' ').chain([file]).collect::<Vec<_>>());
+        assert!(!output.status.success() && output.stdout.is_empty());
+        assert!(
+            String::from_utf8_lossy(&output.stderr).contains(cause),
+            "{output:?}"
+        );
+    }
 }

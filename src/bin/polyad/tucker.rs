@@ -1,0 +1,119 @@
+//! `polyad tucker`.
+
+use clap::{Args, ValueEnum};
+use polyad::{
+    Data, Error, Fit, MlsvdMethod, MlsvdOptions, Result, Tucker, TuckerOptions, mlsvd, tucker_als,
+};
+
+use crate::flags::{Destination, Run, Size};
+use crate::input::{Consumer, Input, Summary};
+use crate::output::Output;
+use crate::progress::Bar;
+
+/// Compress to a Tucker model, with one rank for each compressed mode
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "\
+Examples:
+  polyad tucker cube.npy --max-error 0.05 --output model.npz
+  polyad tucker cube.npy --ranks 30,30,10 --method als
+  polyad tucker images.npy --ranks 5,4 --uncompressed 0
+  polyad tucker ratings.tns --ranks 8,8,2 --unlisted missing --ridge 10"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub input: Input,
+
+    #[command(flatten)]
+    size: Size,
+
+    /// The solver [default: mlsvd, or als if entries are missing]
+    #[arg(long, value_enum)]
+    method: Option<Method>,
+
+    /// Modes to leave as they are, counted from 0
+    #[arg(long, value_name = "MODES", value_delimiter = ',')]
+    uncompressed: Vec<usize>,
+
+    #[command(flatten)]
+    destination: Destination,
+
+    #[command(flatten, next_help_heading = "Options of --method als")]
+    run: Run,
+
+    /// With missing entries, add L/2 times the squared norms of the factors and the core to the objective
+    #[arg(long, value_name = "L", default_value_t = 0.0)]
+    ridge: f64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// The sequentially truncated multilinear SVD
+    Mlsvd,
+    /// Alternating least squares, which improves on it
+    Als,
+    /// An MLSVD from random sketches, for long modes
+    Randomized,
+    /// An MLSVD from sampled fibres
+    Fibres,
+}
+
+impl Consumer for Arguments {
+    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
+        let usual = if summary.has_gaps {
+            Method::Als
+        } else {
+            Method::Mlsvd
+        };
+        let (method, fit) = match self.method.unwrap_or(usual) {
+            Method::Mlsvd => ("mlsvd", self.truncate(data, MlsvdMethod::Exact)?),
+            Method::Randomized => ("randomized", self.truncate(data, MlsvdMethod::Randomized)?),
+            Method::Fibres => ("fibres", self.truncate(data, MlsvdMethod::Fibres)?),
+            Method::Als => ("als", self.alternate(data)?),
+        };
+
+        let model = &fit.model;
+        output.field("method", method);
+        output.compression(
+            format_args!("Tucker by {method}"),
+            model.ranks(),
+            model.stored_len(),
+            &model.shape(),
+        );
+        output.report(&fit.report);
+        self.destination.save(|path| model.save(path), output)
+    }
+}
+
+impl Arguments {
+    fn truncate<X: Data>(&self, data: &X, method: MlsvdMethod) -> Result<Fit<Tucker<X::Elem>>> {
+        if self.ridge != 0.0 || self.run.starts != 1 || self.run.tolerance.is_some() {
+            return Err(Error::Other(
+                "--ridge, --starts and --tolerance need --method als".into(),
+            ));
+        }
+        let options = MlsvdOptions::default()
+            .method(method)
+            .seed(self.run.seed)
+            .uncompressed_modes(&self.uncompressed);
+        mlsvd(data, self.size.truncation(), options)
+    }
+
+    fn alternate<X: Data>(&self, data: &X) -> Result<Fit<Tucker<X::Elem>>> {
+        let bar = Bar::new(self.run.max_iters);
+        let options = TuckerOptions::default()
+            .uncompressed_modes(&self.uncompressed)
+            .max_iters(self.run.max_iters)
+            .seed(self.run.seed)
+            .starts(self.run.starts)
+            .ridge(self.ridge)
+            .observer(bar.observer());
+        let options = self
+            .run
+            .tolerance
+            .into_iter()
+            .fold(options, TuckerOptions::tolerance);
+        tucker_als(data, self.size.truncation(), options)
+    }
+}

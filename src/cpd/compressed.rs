@@ -1,0 +1,132 @@
+//! Compression as preprocessing: a CPD of the Tucker core, expanded and refined.
+
+use std::time::Instant;
+
+use super::{CpdOptions, cpd_als};
+use crate::error::{Result, check_positive};
+use crate::model::{Cpd, Truncation};
+use crate::solve::{Decomposer, Fit, Restart, Stop};
+use crate::tensor::{Data, Tensor};
+use crate::tucker::{MlsvdOptions, TuckerOptions, mlsvd, tucker_als};
+
+/// Noise moves a little of each component out of the first `R` singular vectors.
+const EXTRA_RANK: usize = 2;
+/// The refinement corrects what a rough fit to incomplete data leaves.
+const TUCKER_TOLERANCE: f64 = 1e-4;
+
+/// Runs any CPD solver on the core of a Tucker compression, and refines its result on the data.
+///
+/// A tensor of rank `R` lies in `R` dimensions of each mode, and has the same CPD as its core but
+/// for those bases. So the solver's iterations cost almost nothing, however large the data. This
+/// pays when they are many: with collinear factors, or with many starts *inside* the compression.
+///
+/// The solver sees a rotated tensor, on which fixed factors and constraints would mean something
+/// else. To use those on compressed data, pass the [`Tucker`](crate::Tucker) model as the data.
+///
+/// The report is that of the refinement, with the solver's iterations before its own.
+///
+/// ```
+/// use polyad::{Compressed, CpdAls, Decomposer, MultiStart, synthetic::Planted};
+///
+/// let (x, truth) = Planted::new(&[40, 50, 60], 3).cosine(0.9).noise(0.001).generate::<f64>()?;
+/// let fit = Compressed::new(MultiStart::new(CpdAls::default(), 5)).decompose(&x, 3)?;
+/// assert!(fit.model.match_to(&truth)?.score > 0.99);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Compressed<D> {
+    method: D,
+    truncation: Option<Truncation>,
+    compression: MlsvdOptions,
+    refinement: CpdOptions,
+}
+
+impl<D> Compressed<D> {
+    /// Wraps a solver.
+    pub fn new(method: D) -> Self {
+        Self {
+            method,
+            truncation: None,
+            compression: MlsvdOptions::default(),
+            refinement: CpdOptions::default(),
+        }
+    }
+
+    /// How far to compress: by default, to two more than the rank in each mode.
+    pub fn truncation(mut self, truncation: impl Into<Truncation>) -> Self {
+        self.truncation = Some(truncation.into());
+        self
+    }
+
+    /// The options of the [`mlsvd`]. Incomplete data is compressed by [`tucker_als`] in its place.
+    pub fn compression(mut self, options: MlsvdOptions) -> Self {
+        self.compression = options;
+        self
+    }
+
+    /// The options of the final [`cpd_als`], but for its start. With `max_iters(0)`, the expanded
+    /// model is returned as it is.
+    pub fn refinement(mut self, options: CpdOptions) -> Self {
+        self.refinement = options;
+        self
+    }
+}
+
+impl<X, D> Decomposer<X> for Compressed<D>
+where
+    X: Data + ?Sized,
+    D: Decomposer<Tensor<X::Elem>, Rank = usize, Model = Cpd<X::Elem>>,
+{
+    type Rank = usize;
+    type Model = Cpd<X::Elem>;
+
+    fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
+        let began = Instant::now();
+        check_positive("the rank", rank)?;
+        let truncation = self
+            .truncation
+            .clone()
+            .unwrap_or(Truncation::max_rank(rank.saturating_add(EXTRA_RANK)));
+        let compressed = match data.operand().gaps() {
+            Some(_) => tucker_als(
+                data,
+                truncation,
+                TuckerOptions::default().tolerance(TUCKER_TOLERANCE),
+            )?,
+            None => mlsvd(data, truncation, self.compression.clone())?,
+        };
+        let small = self.method.decompose(compressed.model.core(), rank)?;
+
+        let mut options = self
+            .refinement
+            .clone()
+            .init(compressed.model.expand_cpd(&small.model)?);
+        if matches!(small.report.stop, Stop::TimeLimit | Stop::Cancelled) {
+            options = options.max_iters(0);
+        }
+        let Fit { model, mut report } = cpd_als(data, rank, options)?;
+
+        // What the compression discarded is orthogonal to the error in the core.
+        let discarded = compressed.report.relative_error.min(1.0).powi(2);
+        let overall = |loss: &f64| (discarded + (1.0 - discarded) * loss * loss).sqrt();
+        if report.iterations == 0 && report.stop == Stop::IterationLimit {
+            report.stop = small.report.stop;
+        }
+        report
+            .history
+            .splice(..0, small.report.history.iter().map(overall));
+        report.iterations += small.report.iterations;
+        report.elapsed = began.elapsed();
+        Ok(Fit::new(model, report))
+    }
+
+    fn restart(&self, restart: Restart) -> Option<Self> {
+        Some(Self {
+            method: self.method.restart(restart)?,
+            truncation: self.truncation.clone(),
+            compression: self.compression.clone(),
+            refinement: self.refinement.clone(),
+        })
+    }
+}

@@ -1,0 +1,208 @@
+//! A Tucker model as data for the solvers.
+//!
+//! With orthonormal factors `U_n`, a CPD with factors `A_n` splits into one of the core, with
+//! factors `U_n^H A_n`, and a part that is orthogonal to the whole model.
+
+use std::sync::OnceLock;
+
+use ndarray::{Array2, ArrayD};
+
+use super::Tucker;
+use super::algebra::UnitTucker;
+use crate::element::times_power_of_two;
+use crate::error::Result;
+use crate::kernel::{Padded, Scratch};
+use crate::linalg::{Matrix, Store, Threads, multiply};
+use crate::scalar::Scalar;
+use crate::tensor::{
+    Basis, Data, DenseTree, Factors, Matricized, Operand, Projector, Reducible, Scaled, Schedule,
+    Sweep, Unfolding,
+};
+
+impl<T: Scalar> Data for Tucker<T> {
+    type Elem = T;
+
+    fn operand(&self) -> Box<dyn Operand<T> + '_> {
+        Box::new(Compressed {
+            given: self,
+            shape: self.shape(),
+            unit: OnceLock::new(),
+        })
+    }
+}
+
+struct Compressed<'a, T: Scalar> {
+    given: &'a Tucker<T>,
+    shape: Vec<usize>,
+    unit: OnceLock<UnitTucker<T>>,
+}
+
+impl<T: Scalar> Compressed<'_, T> {
+    fn unit(&self) -> Result<&UnitTucker<T>> {
+        if let Some(unit) = self.unit.get() {
+            return Ok(unit);
+        }
+        let unit = self.given.to_unit()?;
+        Ok(self.unit.get_or_init(|| unit))
+    }
+
+    /// The model with orthonormal factors, and the gain that makes it the data times `gain^2`.
+    fn scaled(&self, gain: f64) -> Result<ScaledTucker<'_, T>> {
+        let UnitTucker { model, exponent } = self.unit()?;
+        let gain = if model.core.norm() > 0.0 {
+            (gain.log2() + exponent / 2.0).exp2()
+        } else {
+            1.0
+        };
+        Ok(ScaledTucker { model, gain })
+    }
+}
+
+impl<T: Scalar> Operand<T> for Compressed<'_, T> {
+    fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    fn norm(&self) -> Result<f64> {
+        let UnitTucker { model, exponent } = self.unit()?;
+        Ok(times_power_of_two(model.core.norm(), *exponent))
+    }
+
+    fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
+        let ScaledTucker { model, gain } = self.scaled(gain)?;
+        let sizes = model.core.shape();
+        let zeros = |&size: &usize| Padded::zeros(size, schedule.rank);
+        Ok(Box::new(CoreSweep {
+            model,
+            core: DenseTree::dense(model.core.array(), gain, schedule)?,
+            projected: Factors::new(sizes.iter().map(zeros).collect::<Result<_>>()?),
+            versions: vec![None; sizes.len()],
+            small: zeros(&schedule.longest(sizes))?,
+            scratch: Scratch::default(),
+        }))
+    }
+
+    /// The part outside the model is a sum of orthogonal terms: term `n` has the modes before `n`
+    /// inside their bases, mode `n` outside, and the later ones whole.
+    fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64> {
+        let ScaledTucker { model, gain } = self.scaled(gain)?;
+        let gram = |a: &Array2<T>| {
+            Ok::<_, crate::Error>(multiply(Matrix::of(a).adjoint(), Matrix::of(a))?.mapv(T::widen))
+        };
+
+        let mut inside = Vec::new();
+        let rank = factors.rank();
+        let (mut before, mut outside) = (Array2::ones((rank, rank)), Array2::zeros((rank, rank)));
+        for (mode, factor) in factors.all().iter().enumerate() {
+            let mut factor = factor.view().to_owned();
+            outside *= &gram(&factor)?;
+            if let Some(basis) = model.factor(mode) {
+                let coordinates = multiply(Matrix::of(basis).adjoint(), Matrix::of(&factor))?;
+                T::matmul(
+                    factor.view_mut(),
+                    Store::Subtract,
+                    Matrix::of(basis),
+                    Matrix::of(&coordinates),
+                    Threads::Pool,
+                );
+                outside += &(gram(&factor)? * &before);
+                factor = coordinates;
+            }
+            before *= &gram(&factor)?;
+            inside.push(Padded::from_view(factor.view())?);
+        }
+        let outside: f64 = outside.iter().map(|x: &num_complex::Complex64| x.re).sum();
+        Ok(T::dense_residual(model.core.array(), None, gain, &inside) + outside.abs())
+    }
+
+    fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
+        Ok(Box::new(self.scaled(gain)?.matricized(mode, &[])?))
+    }
+
+    fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
+        Ok(Box::new(self.scaled(gain)?))
+    }
+
+    fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
+        let ScaledTucker { model, gain } = self.scaled(gain)?;
+        Ok(Box::new(Scaled::new(model.to_tensor()?.into_array(), gain)))
+    }
+}
+
+/// A model with orthonormal factors, times `gain^2`.
+struct ScaledTucker<'a, T: Scalar> {
+    model: &'a Tucker<T>,
+    gain: f64,
+}
+
+impl<T: Scalar> ScaledTucker<'_, T> {
+    /// The orthonormal factors of the other modes change no singular vector, and are left out.
+    fn matricized(&self, mode: usize, bases: &[Basis<'_, T>]) -> Result<Matricized<'static, T>> {
+        let projected = self.model.projected(bases)?;
+        let mut core = projected.core.clone();
+        for mode in bases.iter().map(|basis| basis.0).chain([mode]) {
+            if let Some(factor) = projected.factor(mode) {
+                core = core.mode_product(mode, factor)?;
+            }
+        }
+        Ok(Matricized::new(core.into_array(), &[mode], self.gain))
+    }
+}
+
+impl<T: Scalar> Projector<T> for ScaledTucker<'_, T> {
+    fn unfolding(
+        &mut self,
+        mode: usize,
+        bases: &[Basis<'_, T>],
+    ) -> Result<Box<dyn Unfolding<T> + '_>> {
+        Ok(Box::new(self.matricized(mode, bases)?))
+    }
+
+    fn core(&mut self, bases: &[Basis<'_, T>]) -> Result<ArrayD<T>> {
+        let core = self.model.projected(bases)?.to_tensor()?.into_array();
+        Ok(core
+            .as_standard_layout()
+            .mapv(|x| x.scaled(self.gain).scaled(self.gain)))
+    }
+}
+
+/// The MTTKRP of mode `n` is `U_n` times that of the core with the projected factors.
+struct CoreSweep<'a, T: Scalar> {
+    model: &'a Tucker<T>,
+    core: DenseTree<'a, T>,
+    /// `U_n^H A_n` for each mode, and the version of `A_n` that it was made from.
+    projected: Factors<T>,
+    versions: Vec<Option<u64>>,
+    small: Padded<T>,
+    scratch: Scratch<T>,
+}
+
+impl<T: Scalar> Sweep<T> for CoreSweep<'_, T> {
+    fn mttkrp(&mut self, mode: usize, factors: &Factors<T>, out: &mut Padded<T>) {
+        for other in (0..factors.order()).filter(|&other| other != mode) {
+            if self.versions[other].replace(factors.version(other)) == Some(factors.version(other))
+            {
+                continue;
+            }
+            let (from, to) = (factors.get(other), self.projected.edit(other));
+            match self.model.factor(other) {
+                Some(basis) => {
+                    self.scratch.multiply(basis.t(), from, to);
+                    conjugate(to);
+                }
+                None => to.as_mut_slice().copy_from_slice(from.as_slice()),
+            }
+        }
+
+        let Some(basis) = self.model.factor(mode) else {
+            return self.core.mttkrp(mode, &self.projected, out);
+        };
+        self.core.mttkrp(mode, &self.projected, &mut self.small);
+        conjugate(&mut self.small);
+        self.scratch.multiply(basis.view(), &self.small, out);
+    }
+}
+
+fn conjugate<T: Scalar>(matrix: &mut Padded<T>) {
+    matrix.as_mut_slice().iter_mut().for_each(|x| *x = x.conj());
+}

@@ -1,0 +1,191 @@
+//! A Tucker model's values at chosen entries, and its distance from data.
+
+use ndarray::{ArrayD, ArrayRefD, Zip};
+
+use super::Tucker;
+use super::algebra::UnitTucker;
+use crate::element::{gain_for, overflow};
+use crate::error::{Result, check_positive, check_shape};
+use crate::kernel::sparse::List;
+use crate::kernel::{Padded, memory_order};
+use crate::model::unit::rescale;
+use crate::scalar::Scalar;
+use crate::tensor::list::{Entries, Grouped, flatten};
+use crate::tensor::{Data, Factors, Incomplete, Observations, Operand, Scale, Tensor};
+
+impl<T: Scalar> Tucker<T> {
+    /// The model's value at each index, in the order given. Indices share their work where they agree.
+    ///
+    /// # Errors
+    /// If an index is out of range, or a value is too large for the scalar type.
+    pub fn predict(
+        &self,
+        indices: impl IntoIterator<Item = impl AsRef<[usize]>>,
+    ) -> Result<Vec<T>> {
+        let shape = self.shape();
+        let (modes, key_len) = Grouped::order_for(shape.len(), &self.modes);
+        let (grouped, positions) =
+            Grouped::new(&shape, &flatten(&shape, indices)?, modes, key_len)?;
+        let UnitTucker { model, exponent } = self.to_unit()?;
+        let factors = model.matrix_factors(&grouped)?;
+
+        let list = List {
+            indices: &grouped.matrix_indices()?,
+            stride: 2,
+            values: &[],
+            weights: None,
+            tables: &[factors.get(0), factors.get(1)],
+            rank: factors.rank(),
+        };
+        let mut sorted = vec![T::zero(); positions.len()];
+        T::model_values(list, &mut sorted);
+        rescale(&mut ndarray::aview_mut1(&mut sorted), exponent)?;
+
+        let mut values = sorted.clone();
+        positions
+            .iter()
+            .zip(sorted)
+            .for_each(|(&position, value)| values[position as usize] = value);
+        Ok(values)
+    }
+
+    /// The two factors of the model as a matrix of the fibres of a list by their last mode.
+    pub(crate) fn matrix_factors(&self, grouped: &Grouped) -> Result<Factors<T>> {
+        self.matrix_factors_with(self.core.array(), grouped)
+    }
+
+    /// The same with another core.
+    pub(crate) fn matrix_factors_with(
+        &self,
+        core: &ArrayRefD<T>,
+        grouped: &Grouped,
+    ) -> Result<Factors<T>> {
+        let last = self
+            .factor(grouped.modes()[self.order() - 1])
+            .expect("the last mode is compressed");
+        let fibres = grouped.expand(core, &self.bases())?;
+        Ok(Factors::new(vec![fibres, Padded::from_view(last.view())?]))
+    }
+
+    /// The root of the weighted mean of the squared errors on these observations.
+    ///
+    /// # Errors
+    /// If the shapes differ, or there are no observations.
+    pub fn rmse(&self, observations: &Observations<T>) -> Result<f64> {
+        check_shape(
+            "the list of observations",
+            observations.shape(),
+            &self.shape(),
+        )?;
+        check_positive("the number of observations", observations.len())?;
+        let size = self.norm()?.max(observations.entries().norm());
+        let gain = gain_for(size.min(f64::MAX));
+        let squares = self
+            .times(gain)?
+            .listed_residual(observations.entries(), gain)?;
+        Ok((squares / observations.total_weight()).sqrt() / gain / gain)
+    }
+
+    /// The data with the model's values in place of its missing entries.
+    ///
+    /// # Errors
+    /// If the shapes differ, or the result does not fit in memory.
+    pub fn fill(&self, data: &Incomplete<T>) -> Result<Tensor<T>> {
+        check_shape("the data", data.shape(), &self.shape())?;
+        let mut filled = self.to_tensor()?;
+        data.overlay(&mut filled);
+        Ok(filled)
+    }
+
+    /// `|data - self| / |data|`, accurate down to round-off. For data that is all zero it is
+    /// `|self|`. For incomplete data both norms are weighted sums over the observations.
+    ///
+    /// # Errors
+    /// If the shapes differ, or an entry of the data is not finite.
+    pub fn relative_error<X: Data<Elem = T> + ?Sized>(&self, data: &X) -> Result<f64> {
+        let data = data.operand();
+        check_shape("the data", data.shape(), &self.shape())?;
+        let scale = Scale::of(&*data)?;
+        match scale.relative(
+            self.times(scale.gain)?
+                .squared_residual(&*data, scale.gain)?,
+        ) {
+            error if error.is_finite() => Ok(error),
+            _ => Err(overflow::<T>("the model, relative to the data,")),
+        }
+    }
+
+    /// The model times `gain^2`, with orthonormal factors.
+    pub(crate) fn times(&self, gain: f64) -> Result<Self> {
+        let UnitTucker {
+            mut model,
+            exponent,
+        } = self.to_unit()?;
+        rescale(&mut model.core.view_mut(), exponent + 2.0 * gain.log2())?;
+        Ok(model)
+    }
+
+    /// The squared distance to the data times `gain^2`. For complete data, the factors must be
+    /// orthonormal: the part of the data outside their span is then orthogonal to the rest.
+    pub(crate) fn squared_residual(&self, data: &dyn Operand<T>, gain: f64) -> Result<f64> {
+        if let Some(gaps) = data.gaps() {
+            return match gaps.arrays() {
+                Some(arrays) => Ok(self.impute(arrays, gain)?.1),
+                None => self.listed_residual(gaps.observed(), gain),
+            };
+        }
+        let (mut projector, bases) = (data.projector(gain)?, self.bases());
+        let projection = Tensor::from(projector.core(&bases)?);
+        let squares = [data.norm()? * gain * gain, projection.norm()].map(|norm| norm * norm);
+        let outside = projector.squared_distance(&bases, squares[0], squares[1])?;
+        Ok(outside
+            + Tensor::from(projection.into_array() - self.core.array())
+                .norm()
+                .powi(2))
+    }
+
+    fn listed_residual(&self, entries: &Entries<T>, gain: f64) -> Result<f64> {
+        let (grouped, matrix) = entries.by_fibres(&self.modes)?;
+        Ok(
+            matrix.with_factors(&self.matrix_factors(&grouped)?, |list| {
+                T::weighted_residual(list, gain)
+            }),
+        )
+    }
+
+    /// The model's tensor, moved towards the data times `gain^2` by the weight of each cell, and
+    /// its squared error before the move.
+    pub(crate) fn impute(
+        &self,
+        [values, weights]: [&ArrayRefD<T>; 2],
+        gain: f64,
+    ) -> Result<(ArrayD<T>, f64)> {
+        let modes = memory_order(values.shape(), values.strides());
+        let mut places = vec![0; modes.len()];
+        modes
+            .iter()
+            .enumerate()
+            .for_each(|(place, &mode)| places[mode] = place);
+        let core = self
+            .core
+            .view()
+            .permuted_axes(modes)
+            .as_standard_layout()
+            .into_owned();
+        let mut filled = self
+            .expand(&core.permuted_axes(places).into())?
+            .into_array();
+
+        let (gain, mut squares) = (T::round_real(gain), 0.0);
+        Zip::from(&mut filled)
+            .and(values)
+            .and(weights)
+            .for_each(|model, x, weight| {
+                let error = x.times_real(gain).times_real(gain) - *model;
+                let step = error.times_real(weight.re());
+                squares += step.real_inner(error);
+                *model += step;
+            });
+        Ok((filled, squares))
+    }
+}

@@ -1,0 +1,68 @@
+//! Checking the arrays of a model, and moving them to and from a size at which products are safe.
+
+use std::fmt::Display;
+
+use ndarray::{Array, ArrayRef, Dimension};
+
+use crate::element::{convert, euclidean, gain_for, overflow};
+use crate::error::{Error, Result};
+use crate::scalar::Scalar;
+
+pub fn check_entries<T: Scalar, D: Dimension>(
+    name: impl Display,
+    array: &ArrayRef<T, D>,
+) -> Result<()> {
+    if array.iter().all(|x| x.is_finite()) {
+        return Ok(());
+    }
+    let array = array.view().into_dyn();
+    let mut faults = array.indexed_iter().filter(|(_, x)| !x.is_finite());
+    faults.try_for_each(|(index, x)| {
+        Err(Error::invalid(
+            format_args!("entry {:?} of {name}", index.slice()),
+            x,
+            "finite",
+        ))
+    })
+}
+
+pub fn cast_array<T: Scalar, U: Scalar, D: Dimension>(array: &Array<T, D>) -> Result<Array<U, D>> {
+    let values = array.iter().map(|x| convert(x.widen(), "the model"));
+    let cast = Array::from_shape_vec(array.raw_dim(), values.collect::<Result<_>>()?);
+    Ok(cast.expect("there is a value for each entry"))
+}
+
+/// Brings the norm near 1 without rounding, and returns the even power of two that undoes it.
+pub fn unit_scale<T: Scalar, D: Dimension>(array: &mut ArrayRef<T, D>) -> f64 {
+    let gain = gain_for(euclidean(&*array).min(f64::MAX));
+    if gain != 1.0 {
+        array.map_inplace(|x| *x = x.scaled(gain).scaled(gain));
+    }
+    -2.0 * gain.log2()
+}
+
+/// Multiplies by `2^exponent`.
+pub fn rescale<T: Scalar, D: Dimension>(array: &mut ArrayRef<T, D>, exponent: f64) -> Result<()> {
+    let half = (exponent / 2.0).exp2();
+    array.map_inplace(|x| {
+        if !x.is_zero() {
+            *x = T::narrow(x.widen() * half * half);
+        }
+    });
+    check_range(array)
+}
+
+/// For the result of arithmetic on finite values.
+pub fn check_range<T: Scalar, D: Dimension>(array: &ArrayRef<T, D>) -> Result<()> {
+    match array.fold(true, |finite, x| finite & x.is_finite()) {
+        true => Ok(()),
+        false => Err(overflow::<T>("a value of the model")),
+    }
+}
+
+/// `value * 2^exponent` in the scalar type.
+pub fn rescaled<T: Scalar>(value: num_complex::Complex64, exponent: f64) -> Result<T> {
+    let mut wide = ndarray::arr0(value);
+    rescale(&mut wide, exponent)?;
+    convert(wide[()], "the result")
+}

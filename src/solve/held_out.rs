@@ -1,0 +1,97 @@
+//! Stopping a solver when its error on held-out observations stops falling.
+
+use std::time::Instant;
+
+use super::{Control, Iteration, Report, Standing, Stop, iterate};
+use crate::error::Result;
+use crate::scalar::Scalar;
+use crate::tensor::{Data, Observations, Operand, Scale, Snapshot};
+
+/// An iteration whose iterate can be reached.
+pub trait Stateful<S>: Iteration {
+    /// Others may change it, and the iteration must then assess it afresh.
+    fn state(&mut self) -> &mut S;
+}
+
+/// The squared distance from an iterate to some data, in the solver's units.
+type Residual<'a, S, T> = &'a dyn Fn(&S, &dyn Operand<T>) -> Result<f64>;
+
+pub struct HeldOut<T: Scalar> {
+    pub(super) observations: Option<Observations<T>>,
+    /// That of the training data.
+    pub(super) gain: f64,
+    pub(super) patience: usize,
+}
+
+impl<T: Scalar> HeldOut<T> {
+    /// Runs the iteration loop, stopping early if there are observations.
+    pub fn iterate<S: Snapshot>(
+        &self,
+        method: &mut dyn Stateful<S>,
+        residual: Residual<'_, S, T>,
+        control: &Control,
+        began: Instant,
+    ) -> Result<Report> {
+        let Some(observations) = &self.observations else {
+            return iterate(method, control, began);
+        };
+        let (data, gain) = (observations.operand(), self.gain);
+        let scale = Scale {
+            gain,
+            norm: data.norm()? * gain * gain,
+        };
+        let mut watched = EarlyStopping {
+            best: method.state().save()?,
+            method,
+            error_of: &|state| Ok(scale.relative(residual(state, &*data)?)),
+            patience: self.patience,
+            best_error: f64::INFINITY,
+            since_best: 0,
+        };
+        iterate(&mut watched, control, began)
+    }
+}
+
+/// Watches another iteration, and ends at the iterate that predicted best.
+struct EarlyStopping<'a, S> {
+    method: &'a mut dyn Stateful<S>,
+    error_of: &'a dyn Fn(&S) -> Result<f64>,
+    patience: usize,
+    best: S,
+    best_error: f64,
+    since_best: usize,
+}
+
+impl<S: Snapshot> Iteration for EarlyStopping<'_, S> {
+    fn step(&mut self) -> Result<Standing> {
+        let (standing, error) = (self.method.step()?, (self.error_of)(self.method.state())?);
+        self.since_best += 1;
+        if error < self.best_error {
+            (self.best_error, self.since_best) = (error, 0);
+            self.best.restore(self.method.state());
+        }
+        Ok(Standing {
+            held_out_error: Some(error),
+            ..standing
+        })
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        if self.since_best > 0 {
+            self.method.state().restore(&self.best);
+        }
+        let held_out_error = Some((self.error_of)(self.method.state())?);
+        Ok(Standing {
+            held_out_error,
+            ..self.method.assess()?
+        })
+    }
+
+    fn floor(&self) -> f64 {
+        self.method.floor()
+    }
+
+    fn own_stop(&self) -> Option<Stop> {
+        (self.since_best >= self.patience).then_some(Stop::HeldOut)
+    }
+}

@@ -1,0 +1,99 @@
+//! Tensors that are given by a function.
+
+use std::fmt;
+
+use crate::error::{Error, Result, check_index, check_sizes};
+use crate::kernel::parallel;
+use crate::scalar::Scalar;
+
+/// A guess at the cost of one entry, in vector operations for each index.
+const INDEX_WORK: f64 = 20.0;
+
+type Entry<'a, T> = dyn Fn(&[usize]) -> T + Send + Sync + 'a;
+
+/// A tensor whose entries are computed when they are asked for. It may have any number of modes
+/// and of cells.
+///
+/// Solvers call the function from several threads, and it must give the same value each time.
+///
+/// ```
+/// let x = polyad::FnTensor::new(&[10; 100], |index| index.iter().sum::<usize>() as f64)?;
+/// assert_eq!(x.entry(&[2; 100])?, 200.0);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub struct FnTensor<'a, T> {
+    shape: Vec<usize>,
+    entry: Box<Entry<'a, T>>,
+}
+
+impl<'a, T: Scalar> FnTensor<'a, T> {
+    /// A tensor of this shape with the entries that `entry` returns.
+    ///
+    /// # Errors
+    /// If there is no mode, or a mode is empty.
+    pub fn new(shape: &[usize], entry: impl Fn(&[usize]) -> T + Send + Sync + 'a) -> Result<Self> {
+        check_sizes(shape)?;
+        Ok(Self {
+            shape: shape.to_vec(),
+            entry: Box::new(entry),
+        })
+    }
+
+    /// The length of each mode.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// One entry.
+    ///
+    /// # Errors
+    /// If there is not one index in range for each mode, or the value is not finite.
+    pub fn entry(&self, index: &[usize]) -> Result<T> {
+        check_index(index, &self.shape)?;
+        self.finite_entry(index)
+    }
+
+    fn finite_entry(&self, index: &[usize]) -> Result<T> {
+        match (self.entry)(index) {
+            value if value.is_finite() => Ok(value),
+            value => Err(Error::invalid(
+                format_args!("the function's value at {index:?}"),
+                value,
+                "finite",
+            )),
+        }
+    }
+
+    /// Fills `out` with entries. `locate` writes the index for each position.
+    pub(crate) fn sample(
+        &self,
+        out: &mut [T],
+        locate: &(dyn Fn(usize, &mut [usize]) + Sync),
+    ) -> Result<()> {
+        let threads =
+            parallel::threads_for(INDEX_WORK * out.len() as f64 * self.shape.len() as f64);
+        let stretch = out.len().div_ceil(parallel::tasks_for(threads)).max(1);
+        let fill = |index: &mut Vec<usize>, (out, first): (&mut [T], usize)| {
+            index.resize(self.shape.len(), 0);
+            out.iter_mut().zip(first..).try_for_each(|(to, position)| {
+                locate(position, index);
+                self.finite_entry(index).map(|value| *to = value)
+            })
+        };
+        parallel::map(
+            threads,
+            out.chunks_mut(stretch).zip((0..).step_by(stretch)),
+            fill,
+        )
+        .into_iter()
+        .collect()
+    }
+}
+
+impl<T> fmt::Debug for FnTensor<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FnTensor")
+            .field("shape", &self.shape)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,83 @@
+//! Products of a list with a matrix, which are lists again.
+
+use std::borrow::Cow;
+
+use ndarray::ArrayRef2;
+
+use super::{Chunk, Entries, Fibres, sort};
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::scalar::Scalar;
+use crate::tensor::{Reducible, Unfolding};
+
+/// The sorted entries of `matrix` times the unfolding of `gain^2` times the list along `modes`.
+///
+/// The new mode takes the place of the lowest of them, unless `shape` has no place for it.
+pub fn multiply_fibres<T: Scalar>(
+    entries: &Entries<T>,
+    modes: &[usize],
+    gain: f64,
+    matrix: &ArrayRef2<T>,
+    shape: &[usize],
+) -> Result<Chunk<T>> {
+    let (fibres, places) = Fibres::with_places(entries, modes, gain)?;
+    let entry_bytes = size_of::<T>() + size_of::<u32>() * shape.len();
+    memory::ensure(
+        "the product",
+        2.0 * memory::cells(&[fibres.count(), matrix.nrows(), entry_bytes]),
+    )?;
+
+    let (others, lowest) = (entries.shape.len() - modes.len(), lowest(modes));
+    let mut product = Chunk::default();
+    for fibre in 0..fibres.count() {
+        let (before, after) = places[fibre * others..][..others].split_at(lowest);
+        for (j, row) in (0..).zip(matrix.rows()) {
+            let own = (shape.len() > others).then_some(&j);
+            product
+                .indices
+                .extend(before.iter().chain(own).chain(after));
+            product
+                .values
+                .push(fibres.entries(fibre).map(|(i, x)| row[i] * x).sum());
+        }
+    }
+    sort(shape, vec![product], 0)
+}
+
+fn lowest(modes: &[usize]) -> usize {
+    modes.iter().copied().min().unwrap_or(0)
+}
+
+/// A list times `gain^2`.
+pub struct ScaledList<'a, T: Scalar> {
+    entries: Cow<'a, Entries<T>>,
+    gain: f64,
+}
+
+impl<'a, T: Scalar> ScaledList<'a, T> {
+    pub fn new(entries: &'a Entries<T>, gain: f64) -> Self {
+        Self {
+            entries: Cow::Borrowed(entries),
+            gain,
+        }
+    }
+}
+
+impl<T: Scalar> Reducible<T> for ScaledList<'_, T> {
+    fn unfolding(&self, modes: &[usize]) -> Result<Box<dyn Unfolding<T> + '_>> {
+        Ok(Box::new(Fibres::new(&self.entries, modes, self.gain)?))
+    }
+
+    fn project(&self, modes: &[usize], basis: &ArrayRef2<T>) -> Result<Box<dyn Reducible<T>>> {
+        let others = (0..self.entries.shape.len()).filter(|mode| !modes.contains(mode));
+        let mut shape: Vec<usize> = others.map(|mode| self.entries.shape[mode]).collect();
+        shape.insert(lowest(modes), basis.ncols());
+
+        let adjoint = basis.t().mapv(|x| x.conj());
+        let product = multiply_fibres(&self.entries, modes, self.gain, &adjoint, &shape)?;
+        Ok(Box::new(ScaledList {
+            entries: Cow::Owned(Entries::new(&shape, product, None)),
+            gain: 1.0,
+        }))
+    }
+}

@@ -1,0 +1,12 @@
+//! Solvers for the models that suit high orders: tensor trains and hierarchical Tucker.
+
+mod cross;
+mod ht_svd;
+mod interpolation;
+mod maxvol;
+mod shrinking;
+mod tt_svd;
+
+pub use cross::{CrossOptions, TtCross, tt_cross};
+pub use ht_svd::{HtSvd, ht_svd};
+pub use tt_svd::{TtSvd, tt_svd};

@@ -1,0 +1,94 @@
+//! A tensor that is compressed one group of modes after another.
+
+use std::time::Instant;
+
+use ndarray::Array2;
+
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::model::{Discarded, Truncation};
+use crate::random::{Purpose, Random};
+use crate::scalar::Scalar;
+use crate::solve::Report;
+use crate::tensor::spectrum::{Request, Route};
+use crate::tensor::{Operand, Reducible, Scale};
+
+/// Some modes of what is left, which together index one basis, slowest first. A mode keeps the
+/// number of the lowest of the data's modes that went into it.
+pub type Group = Vec<usize>;
+
+pub struct Shrinking<'a, T> {
+    rest: Box<dyn Reducible<T> + 'a>,
+    /// The number of each of its modes.
+    numbers: Vec<usize>,
+    discarded: Discarded,
+    scale: Scale,
+    random: Random,
+    began: Instant,
+}
+
+impl<'a, T: Scalar> Shrinking<'a, T> {
+    /// For this many truncations.
+    pub fn new(data: &'a dyn Operand<T>, truncation: &Truncation, steps: usize) -> Result<Self> {
+        let (began, scale) = (Instant::now(), Scale::of(data)?);
+        Ok(Self {
+            rest: data.reducible(scale.gain)?,
+            numbers: (0..data.shape().len()).collect(),
+            discarded: Discarded::new::<T>(truncation, steps, scale.norm),
+            scale,
+            random: Random::new(0, Purpose::Sketch),
+            began,
+        })
+    }
+
+    fn modes(&self, group: &Group) -> Vec<usize> {
+        group
+            .iter()
+            .filter_map(|number| self.numbers.binary_search(number).ok())
+            .collect()
+    }
+
+    /// Replaces a group with its coordinates in its leading singular vectors, and returns those.
+    pub fn truncate(&mut self, group: &mut Group) -> Result<Array2<T>> {
+        let modes = self.modes(group);
+        let request = Request {
+            keep: self.discarded.keep(),
+            route: Route::Exact,
+            total: self.discarded.remaining(),
+            random: &mut self.random,
+        };
+        let mut basis = self
+            .discarded
+            .record(request.leading(&*self.rest.unfolding(&modes)?)?);
+
+        // If nothing is discarded, the identity serves as well and saves a copy of the tensor.
+        if basis.is_square() {
+            basis.fill(T::zero());
+            basis.diag_mut().fill(T::one());
+            return Ok(basis);
+        }
+        self.rest = self.rest.project(&modes, &basis)?;
+        group.sort_unstable();
+        self.numbers.retain(|number| !group[1..].contains(number));
+        group.truncate(1);
+        Ok(basis)
+    }
+
+    /// All that is left as one column, the power of two that it lacks, and the report.
+    pub fn finish(self, group: &Group) -> Result<(Array2<T>, f64, Report)> {
+        let unfolding = self.rest.unfolding(&self.modes(group))?;
+        let column = match unfolding.columns() {
+            0 => memory::zero_matrix(unfolding.rows(), 1)?,
+            _ => unfolding.to_matrix()?,
+        };
+        let report = Report::of_truncations(self.discarded.squares, self.discarded, self.scale);
+        Ok((
+            column,
+            -2.0 * self.scale.gain.log2(),
+            Report {
+                elapsed: self.began.elapsed(),
+                ..report
+            },
+        ))
+    }
+}

@@ -1,0 +1,79 @@
+//! A tensor train by successive SVDs.
+
+use super::shrinking::{Group, Shrinking};
+use crate::error::{Result, check_modes};
+use crate::model::{TensorTrain, Truncation, to_core};
+use crate::scalar::Scalar;
+use crate::solve::{Decomposer, Fit};
+use crate::tensor::{Data, Operand};
+
+/// Compresses a tensor to a train (TT-SVD).
+///
+/// From left to right, core `n` holds the leading left singular vectors of what is left, with the
+/// last bond and mode `n` as its rows. Give the `N - 1` ranks of the bonds, a relative error, or
+/// any [`Truncation`]. A rank comes out lower than asked for where its neighbours allow no more.
+///
+/// The squared error is the sum of the squares of the discarded singular values, and at most
+/// `N - 1` times that of the best train of these ranks. The report has the singular values of each
+/// bond, which are found as for [`mlsvd`](crate::mlsvd). The cores are as
+/// [`TensorTrain::round`] leaves them.
+///
+/// Sparse data stays sparse, with up to `R` times its entries. A Tucker model is expanded first.
+///
+/// Source: Oseledets, "Tensor-train decomposition", SIAM J. Sci. Comput. 33 (2011).
+///
+/// # Errors
+/// If a mode is empty, an entry is missing or not finite, a rank is 0 or more than the shape
+/// allows, or the work would not fit in memory.
+///
+/// ```
+/// use polyad::{Tensor, tt_svd};
+///
+/// let x = Tensor::from_fn(&[5; 7], |i| i.iter().sum::<usize>() as f64)?;
+/// let fit = tt_svd(&x, 1e-12)?;
+///
+/// assert_eq!(fit.model.ranks(), [2; 6]);
+/// assert!((fit.model.entry(&[3; 7])? - 21.0).abs() < 1e-10);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn tt_svd<X: Data + ?Sized>(
+    data: &X,
+    truncation: impl Into<Truncation>,
+) -> Result<Fit<TensorTrain<X::Elem>>> {
+    TtSvd::default().decompose(data, truncation.into())
+}
+
+/// [`tt_svd`] as a reusable [`Decomposer`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TtSvd {}
+
+impl<X: Data + ?Sized> Decomposer<X> for TtSvd {
+    type Rank = Truncation;
+    type Model = TensorTrain<X::Elem>;
+
+    fn decompose(&self, data: &X, truncation: Truncation) -> Result<Fit<Self::Model>> {
+        run(&*data.operand(), &truncation)
+    }
+}
+
+fn run<T: Scalar>(data: &dyn Operand<T>, truncation: &Truncation) -> Result<Fit<TensorTrain<T>>> {
+    let shape = data.shape();
+    check_modes(shape)?;
+    truncation.validate_for_train(shape)?;
+    let last = shape.len() - 1;
+    let mut rest = Shrinking::new(data, truncation, last)?;
+
+    let (mut cores, mut bond, mut rank) = (Vec::new(), Group::new(), 1);
+    for (mode, &size) in shape[..last].iter().enumerate() {
+        bond.push(mode);
+        let core = to_core(rest.truncate(&mut bond)?, rank, size);
+        rank = core.dim().2;
+        cores.push(core);
+    }
+
+    bond.push(last);
+    let (column, exponent, report) = rest.finish(&bond)?;
+    cores.push(to_core(column, rank, shape[last]));
+    Ok(Fit::new(TensorTrain::times_power(cores, exponent)?, report))
+}

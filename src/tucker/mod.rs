@@ -1,0 +1,13 @@
+//! Solvers for the Tucker model.
+
+mod als;
+mod layout;
+mod mlsvd;
+mod oblique;
+mod options;
+mod orthogonal;
+mod problem;
+
+pub use als::{TuckerAls, tucker_als};
+pub use mlsvd::{Mlsvd, mlsvd, multilinear_rank};
+pub use options::{MlsvdMethod, MlsvdOptions, TuckerInit, TuckerOptions};

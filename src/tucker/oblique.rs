@@ -1,0 +1,325 @@
+//! Least-squares sweeps over a list of observations, with a ridge term or without.
+//!
+//! Seen along one mode, the observations are a matrix of fibres by that mode's indices, and the
+//! model is a product of two factors: the mode's own, and a row for each fibre from all the rest.
+
+use std::time::Instant;
+
+use ndarray::{Array2, ArrayD, Axis, Zip};
+
+use super::layout::Layout;
+use crate::element::overflow;
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::model::Tucker;
+use crate::scalar::Scalar;
+use crate::solve::{Control, Iteration, ROUND_OFF_UNITS, RowSolver, Standing, Stateful};
+use crate::tensor::list::{Entries, Grouped, ListSweep};
+use crate::tensor::{Gaps, Scale, Schedule, columns};
+
+/// The core takes conjugate-gradient steps until one gains less than this share of what all have.
+const STEP_SHARE: f64 = 0.01;
+const MAX_CORE_STEPS: usize = 10;
+
+/// Rows that are fitted exactly to a poor start grow wild and stay so. So the first sweeps have a
+/// ridge of `FIRST_SHARE * DECAY^k` times a row's expected Gram diagonal.
+const FIRST_SHARE: f64 = 1.0;
+const DECAY: f64 = 0.7;
+const WARM_UP_SWEEPS: i32 = 10;
+
+/// The observations as seen along each compressed mode.
+pub struct Sides<'a, T: Scalar> {
+    sides: Vec<(Grouped, Entries<T>)>,
+    /// The observations in each slice of each mode.
+    counts: &'a [Vec<usize>],
+    scale: Scale,
+    /// The mean weight of a cell, and of an observation.
+    density: f64,
+    mean_weight: f64,
+}
+
+impl<'a, T: Scalar> Sides<'a, T> {
+    pub fn new(gaps: &dyn Gaps<T>, layout: &Layout<'_>, counts: &'a [Vec<usize>]) -> Result<Self> {
+        let entries = gaps.observed();
+        let along = |position: usize| {
+            // The shortest mode leads, since the work on the whole core is done for each of its slices.
+            let mut modes = layout.modes.clone();
+            let last = modes.remove(position);
+            modes.sort_by_key(|&mode| counts[mode].len());
+            entries.by_fibres(&[&modes[..], &[last]].concat())
+        };
+        let weight: f64 = (0..entries.len()).map(|entry| entries.weight(entry)).sum();
+        Ok(Self {
+            sides: (0..layout.modes.len()).map(along).collect::<Result<_>>()?,
+            counts,
+            scale: layout.scale,
+            density: gaps.coverage().density,
+            mean_weight: weight / entries.len().max(1) as f64,
+        })
+    }
+
+    /// The side with the fewest fibres, on which the model is cheapest to evaluate.
+    fn shortest(&self) -> &(Grouped, Entries<T>) {
+        let fewest = self
+            .sides
+            .iter()
+            .min_by_key(|(grouped, _)| grouped.fibre_count());
+        fewest.expect("a mode is compressed")
+    }
+}
+
+pub struct Oblique<'a, T: Scalar> {
+    data: &'a Sides<'a, T>,
+    model: Tucker<T>,
+    /// The weight on the squares of each factor and of the core.
+    ridge: f64,
+}
+
+impl<'a, T: Scalar> Oblique<'a, T> {
+    /// The start must have orthonormal factors.
+    pub fn new(data: &'a Sides<'a, T>, model: Tucker<T>) -> Self {
+        Self {
+            data,
+            model,
+            ridge: 0.0,
+        }
+    }
+
+    /// Gives a blind start its core, and unless the run takes no step, turns it towards the data.
+    pub fn warm_up(&mut self, control: &Control, began: Instant) -> Result<()> {
+        self.refit_core(FIRST_SHARE * self.data.density)?;
+        for sweep in (0..WARM_UP_SWEEPS)
+            .take_while(|_| control.max_iters > 0 && control.interruption(began).is_none())
+        {
+            let damping = FIRST_SHARE * DECAY.powi(sweep) * self.data.density;
+            for position in 0..self.model.modes.len() {
+                let squares = self.model.rotate(position)?;
+                let ridge: Vec<f64> = squares.iter().map(|square| damping * square).collect();
+                self.refit_factor(position, &ridge)?;
+            }
+            self.refit_core(damping)?;
+        }
+        Ok(())
+    }
+
+    pub fn set_ridge(&mut self, ridge: f64) -> Result<()> {
+        /// Each mode's balance disturbs the others', so it takes a few rounds.
+        const ROUNDS: usize = 8;
+
+        self.ridge = ridge;
+        let positions = (0..self.model.modes.len()).cycle();
+        positions
+            .take(if ridge > 0.0 {
+                ROUNDS * self.model.modes.len()
+            } else {
+                0
+            })
+            .try_for_each(|position| self.balance(position))
+    }
+
+    /// Fits each row of one factor to the observations in its slice.
+    fn refit_factor(&mut self, position: usize, ridge: &[f64]) -> Result<()> {
+        let (grouped, matrix) = &self.data.sides[position];
+        let counts = &self.data.counts[self.model.modes[position]];
+        let mut factors = self.model.matrix_factors(grouped)?;
+        let mut systems = sweep_of(matrix, self.data.scale.gain, 1, factors.rank())?;
+
+        RowSolver::new(counts.len(), factors.rank(), 0.0)?.refit(
+            &mut systems,
+            1,
+            counts,
+            ridge,
+            &mut factors,
+        );
+        self.model.factors[position].assign(&factors.get(1).view());
+        self.balance(position)
+    }
+
+    /// Leaves the tensor as it is, and makes one factor orthonormal, or under a ridge term gives it
+    /// and the core the same singular values, which minimises the penalty.
+    fn balance(&mut self, position: usize) -> Result<()> {
+        self.model.orthonormalize(position)?;
+        if self.ridge == 0.0 {
+            return Ok(());
+        }
+        let roots: Vec<f64> = self
+            .model
+            .rotate(position)?
+            .iter()
+            .map(|square| square.powf(0.25))
+            .collect();
+        columns::scale(&mut self.model.factors[position], &roots);
+        let mut core = self.model.core.view_mut();
+        for (mut slab, &root) in core
+            .axis_iter_mut(Axis(self.model.modes[position]))
+            .zip(&roots)
+        {
+            slab.map_inplace(|x| {
+                *x = if root > 0.0 {
+                    x.unscaled(root)
+                } else {
+                    T::zero()
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// Lowers the squared error plus `ridge |core|^2` by preconditioned conjugate gradients.
+    fn refit_core(&mut self, ridge: f64) -> Result<()> {
+        let inverse_diagonal = self.inverse_diagonal(ridge);
+        let precondition = |residual: &ArrayD<T>| {
+            Zip::from(residual)
+                .and(&inverse_diagonal)
+                .map_collect(|x, &inverse| x.scaled(inverse))
+        };
+
+        let mut residual = self.descent(self.model.core.array(), self.data.scale.gain, ridge)?;
+        let mut direction = precondition(&residual);
+        let (mut slope, mut gained) = (real_inner(&residual, &direction), 0.0);
+        for _ in 0..MAX_CORE_STEPS {
+            let change = self.descent(&direction, 0.0, ridge)?;
+            let length = -slope / real_inner(&change, &direction);
+            if !(length > 0.0 && length.is_finite()) {
+                break;
+            }
+            self.model
+                .core
+                .view_mut()
+                .zip_mut_with(&direction, |x, step| *x += step.scaled(length));
+            residual.zip_mut_with(&change, |x, step| *x += step.scaled(length));
+            gained += length * slope;
+            if length * slope <= STEP_SHARE * gained {
+                break;
+            }
+
+            let preconditioned = precondition(&residual);
+            let previous = std::mem::replace(&mut slope, real_inner(&residual, &preconditioned));
+            direction.zip_mut_with(&preconditioned, |x, &new| {
+                *x = new + x.scaled(slope / previous)
+            });
+        }
+        Ok(())
+    }
+
+    /// Minus the gradient at `core` for the data times `gain^2`. With a gain of 0 it is linear.
+    fn descent(&self, core: &ArrayD<T>, gain: f64, ridge: f64) -> Result<ArrayD<T>> {
+        let (grouped, matrix) = self.data.shortest();
+        let factors = self.model.matrix_factors_with(core, grouped)?;
+        let mut sums = Padded::zeros(factors.get(0).rows(), factors.rank())?;
+        sweep_of(matrix, gain, 0, factors.rank())?.residual(0, &factors, &mut sums);
+
+        let width = sums.width();
+        let mut descent = grouped.reduce(core.shape(), &self.model.bases(), |fibres, out| {
+            out.as_mut_slice()
+                .copy_from_slice(&sums.as_slice()[fibres.start * width..fibres.end * width]);
+        })?;
+        descent.zip_mut_with(core, |x, value| *x -= value.scaled(ridge));
+        Ok(descent)
+    }
+
+    /// Of the core's normal equations, as it would be if the modes were sampled independently.
+    fn inverse_diagonal(&self, ridge: f64) -> ArrayD<f64> {
+        let observations = self.data.counts[0].iter().sum::<usize>().max(1) as f64;
+        let mut diagonal = ArrayD::from_elem(
+            self.model.core.shape(),
+            observations * self.data.mean_weight,
+        );
+        for (mode, counts) in self.data.counts.iter().enumerate() {
+            let share = |r: usize| match self.model.factor(mode) {
+                Some(factor) => weighted_squares(factor, r, counts) / observations,
+                None => counts[r] as f64 / observations,
+            };
+            diagonal
+                .axis_iter_mut(Axis(mode))
+                .enumerate()
+                .for_each(|(r, mut slab)| slab *= share(r));
+        }
+        let least = T::PRECISION * diagonal.fold(0.0, |max: f64, &x| max.max(x));
+        diagonal.mapv_into(|x| {
+            if x + ridge > least {
+                (x + ridge).recip()
+            } else {
+                0.0
+            }
+        })
+    }
+}
+
+impl<T: Scalar> Iteration for Oblique<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        for position in 0..self.model.modes.len() {
+            self.refit_factor(
+                position,
+                &vec![self.ridge; self.model.factors[position].ncols()],
+            )?;
+        }
+        self.refit_core(self.ridge)?;
+        self.assess()
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        let ((grouped, matrix), scale) = (self.data.shortest(), self.data.scale);
+        let factors = self.model.matrix_factors(grouped)?;
+        let error = matrix.with_factors(&factors, |list| T::weighted_residual(list, scale.gain));
+
+        let squares: f64 = self
+            .model
+            .factors
+            .iter()
+            .flat_map(|factor| columns::squares(factor))
+            .sum();
+        let loss = error + self.ridge * (squares + self.model.core.norm().powi(2));
+        if !loss.is_finite() {
+            return Err(overflow::<T>("the model, relative to the data,"));
+        }
+        Ok(Standing {
+            error: scale.relative(error),
+            loss: scale.relative(loss),
+            held_out_error: None,
+        })
+    }
+
+    fn floor(&self) -> f64 {
+        ROUND_OFF_UNITS * T::PRECISION * self.model.modes.len() as f64
+    }
+}
+
+impl<T: Scalar> Stateful<Tucker<T>> for Oblique<'_, T> {
+    fn state(&mut self) -> &mut Tucker<T> {
+        &mut self.model
+    }
+}
+
+/// For sums over the rows (0) or the columns (1) of a matrix of observations.
+fn sweep_of<T: Scalar>(
+    matrix: &Entries<T>,
+    gain: f64,
+    mode: usize,
+    rank: usize,
+) -> Result<ListSweep<'_, T>> {
+    ListSweep::by_slices(
+        matrix,
+        gain,
+        &Schedule {
+            rank,
+            modes: vec![mode],
+            continuous: false,
+        },
+    )
+}
+
+fn weighted_squares<T: Scalar>(factor: &Array2<T>, column: usize, counts: &[usize]) -> f64 {
+    factor
+        .column(column)
+        .iter()
+        .zip(counts)
+        .map(|(x, &count)| count as f64 * x.squared_modulus())
+        .sum()
+}
+
+fn real_inner<T: Scalar>(a: &ArrayD<T>, b: &ArrayD<T>) -> f64 {
+    Zip::from(a)
+        .and(b)
+        .fold(0.0, |sum, a, &b| sum + a.real_inner(b))
+}
