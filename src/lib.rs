@@ -75,4 +75,5 @@ pub use tucker::{
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/cpd.md")]
 #[doc = include_str!("../docs/data.md")]
+#[doc = include_str!("../docs/compression.md")]
 struct Manual;

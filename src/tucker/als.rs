@@ -25,7 +25,7 @@ use crate::tensor::Data;
 /// array is `I_n x R^(N-1)`.
 ///
 /// Incomplete data is fitted over its observations. If every slice is at least half observed, the
-/// gaps are filled from the model before each sweep. Otherwise each row of each factor is a
+/// gaps are filled from the model before each of the first 60 sweeps. Otherwise each row of each factor is a
 /// weighted least-squares fit, and the core follows by conjugate gradients. That way also takes a
 /// [ridge term](TuckerOptions::ridge).
 ///

@@ -1,6 +1,7 @@
 //! Solvers for the Tucker model.
 
 mod als;
+mod imputed;
 mod layout;
 mod mlsvd;
 mod oblique;

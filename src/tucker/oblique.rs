@@ -8,12 +8,13 @@ use std::time::Instant;
 use ndarray::{Array2, ArrayD, Axis, Zip};
 
 use super::layout::Layout;
+use super::orthogonal::floor;
 use crate::element::overflow;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::model::Tucker;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Iteration, ROUND_OFF_UNITS, RowSolver, Standing, Stateful};
+use crate::solve::{Control, Iteration, RowSolver, Standing, Stateful};
 use crate::tensor::list::{Entries, Grouped, ListSweep};
 use crate::tensor::{Gaps, Scale, Schedule, columns};
 
@@ -281,7 +282,7 @@ impl<T: Scalar> Iteration for Oblique<'_, T> {
     }
 
     fn floor(&self) -> f64 {
-        ROUND_OFF_UNITS * T::PRECISION * self.model.modes.len() as f64
+        floor(&self.model)
     }
 }
 

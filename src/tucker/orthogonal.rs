@@ -1,6 +1,6 @@
-//! Sweeps that keep the factors orthonormal, on complete data and on data with its gaps filled.
+//! Sweeps that keep the factors orthonormal, on complete data.
 
-use ndarray::{Array2, ArrayD, ArrayRefD};
+use ndarray::Array2;
 
 use super::layout::Layout;
 use crate::error::Result;
@@ -8,11 +8,11 @@ use crate::model::Tucker;
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::{Control, Iteration, ROUND_OFF_UNITS, Standing, Stateful};
+use crate::tensor::Projector;
 use crate::tensor::spectrum::{Keep, Request, Route};
-use crate::tensor::{Data, Projector};
 
 /// Refits each factor with the others held, and then the core.
-fn sweep<T: Scalar>(
+pub fn sweep<T: Scalar>(
     projector: &mut dyn Projector<T>,
     model: &mut Tucker<T>,
     random: &mut Random,
@@ -33,7 +33,7 @@ fn sweep<T: Scalar>(
     Ok(())
 }
 
-fn standing(layout: &Layout<'_>, squares: f64) -> Standing {
+pub fn standing(layout: &Layout<'_>, squares: f64) -> Standing {
     let error = layout.scale.relative(squares);
     Standing {
         error,
@@ -43,7 +43,7 @@ fn standing(layout: &Layout<'_>, squares: f64) -> Standing {
 }
 
 /// Each mode adds its own rounding errors.
-fn floor<T: Scalar>(model: &Tucker<T>) -> f64 {
+pub fn floor<T: Scalar>(model: &Tucker<T>) -> f64 {
     ROUND_OFF_UNITS * T::PRECISION * (model.modes.len() + 1) as f64
 }
 
@@ -94,69 +94,6 @@ impl<T: Scalar> Iteration for Orthogonal<'_, T> {
 }
 
 impl<T: Scalar> Stateful<Tucker<T>> for Orthogonal<'_, T> {
-    fn state(&mut self) -> &mut Tucker<T> {
-        &mut self.model
-    }
-}
-
-/// Expectation-maximisation: each sweep fits the data with the last model in its gaps.
-pub struct Imputed<'a, T: Scalar> {
-    layout: &'a Layout<'a>,
-    /// The values and their weights.
-    arrays: [&'a ArrayRefD<T>; 2],
-    filled: ArrayD<T>,
-    model: Tucker<T>,
-    random: Random,
-}
-
-impl<'a, T: Scalar> Imputed<'a, T> {
-    /// A start whose core is zero gets the core of the data with zeros in its gaps.
-    pub fn new(
-        layout: &'a Layout<'a>,
-        arrays: [&'a ArrayRefD<T>; 2],
-        mut model: Tucker<T>,
-        control: &Control,
-    ) -> Result<Self> {
-        if model.core.norm() == 0.0 {
-            model = layout.project(
-                &mut *arrays[0].operand().projector(layout.scale.gain)?,
-                model.factors,
-            )?;
-        }
-        let filled = model.impute(arrays, layout.scale.gain)?.0;
-        Ok(Self {
-            layout,
-            arrays,
-            filled,
-            model,
-            random: control.random(Purpose::Redraw),
-        })
-    }
-}
-
-impl<T: Scalar> Iteration for Imputed<'_, T> {
-    fn step(&mut self) -> Result<Standing> {
-        sweep(
-            &mut *self.filled.operand().projector(1.0)?,
-            &mut self.model,
-            &mut self.random,
-        )?;
-        self.assess()
-    }
-
-    fn assess(&mut self) -> Result<Standing> {
-        drop(std::mem::take(&mut self.filled));
-        let squares;
-        (self.filled, squares) = self.model.impute(self.arrays, self.layout.scale.gain)?;
-        Ok(standing(self.layout, squares))
-    }
-
-    fn floor(&self) -> f64 {
-        floor(&self.model)
-    }
-}
-
-impl<T: Scalar> Stateful<Tucker<T>> for Imputed<'_, T> {
     fn state(&mut self) -> &mut Tucker<T> {
         &mut self.model
     }

@@ -1,12 +1,14 @@
 //! A checked Tucker problem: its start, its engine, and the way back to the user's units.
 
+use std::cell::LazyCell;
 use std::time::Instant;
 
 use ndarray::Array2;
 
+use super::imputed::Imputed;
 use super::layout::Layout;
 use super::oblique::{Oblique, Sides};
-use super::orthogonal::{Imputed, Orthogonal};
+use super::orthogonal::Orthogonal;
 use super::{TuckerInit, TuckerOptions};
 use crate::error::{Error, Result, check_shape};
 use crate::kernel::memory;
@@ -76,6 +78,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let counts: Vec<Vec<usize>> = (0..self.data.shape().len())
             .map(|mode| gaps.counts(mode))
             .collect::<Result<_>>()?;
+        let sides = LazyCell::new(|| Sides::new(gaps, &self.layout, &counts).ok());
+        let sides = || sides.as_ref();
         let mut fit = match gaps
             .arrays()
             .filter(|_| self.suits_imputation(gaps, &counts))
@@ -83,7 +87,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             Some(arrays) => search.best(control, self.began, |control, began| {
                 let start = self.start_with_gaps(gaps, control)?;
                 self.run(
-                    &mut Imputed::new(&self.layout, arrays, start, control)?,
+                    &mut Imputed::new(&self.layout, arrays, &sides, start, control)?,
                     control,
                     began,
                 )

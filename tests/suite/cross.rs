@@ -70,7 +70,6 @@ fn smooth_functions_of_fifty_variables_are_recovered() {
             error < 1e-8 && fit.report.relative_error > error / 3.0,
             "{case}, but {error:e}"
         );
-        println!("{case} {error:e}");
     }
 }
 

@@ -184,6 +184,27 @@ fn hidden_entries_of_an_exact_model_are_recovered() {
     }
 }
 
+/// A row whose observed entries are all small converges very slowly by imputation.
+#[test]
+fn a_component_that_lies_mostly_in_the_gaps_is_found() {
+    let x = Tensor::from_fn(&[10, 10], |i| {
+        (1 + i[0]) as f64 * if i[1] < 2 { 100.0 } else { 1.0 }
+    })
+    .unwrap();
+    let seen = ArrayD::from_shape_fn(x.shape(), |i| i[0] > 0 || i[1] > 1);
+    let fit = tucker_als(
+        &Incomplete::from_mask(&x, &seen).unwrap(),
+        [1, 1],
+        TuckerOptions::default(),
+    )
+    .unwrap();
+    assert!(
+        distance(&expand_tucker(&fit.model), &x.view()) < 1e-10 && fit.report.iterations < 100,
+        "{}",
+        fit.report
+    );
+}
+
 /// The objective by its definition.
 fn objective(
     model: &Tucker<Complex64>,

@@ -1,0 +1,101 @@
+//! Expectation-maximisation: each sweep fits the data with the last model in its gaps.
+//!
+//! A sweep costs a small part of a least-squares one. But a component that lies mostly in the gaps
+//! hardly moves, so a run that takes long is handed over to least squares.
+
+use ndarray::{ArrayD, ArrayRefD};
+
+use super::layout::Layout;
+use super::oblique::{Oblique, Sides};
+use super::orthogonal::{floor, standing, sweep};
+use crate::error::Result;
+use crate::model::Tucker;
+use crate::random::{Purpose, Random};
+use crate::scalar::Scalar;
+use crate::solve::{Control, Iteration, Standing, Stateful};
+use crate::tensor::Data;
+
+/// With up to half of each slice missing, a run that does not crawl has converged by then.
+const HANDOVER_SWEEPS: usize = 60;
+
+pub struct Imputed<'a, T: Scalar> {
+    layout: &'a Layout<'a>,
+    /// The values and their weights.
+    arrays: [&'a ArrayRefD<T>; 2],
+    /// The observations as lists, if there is memory for them.
+    sides: &'a dyn Fn() -> Option<&'a Sides<'a, T>>,
+    filled: ArrayD<T>,
+    model: Tucker<T>,
+    random: Random,
+    sweeps: usize,
+    successor: Option<Oblique<'a, T>>,
+}
+
+impl<'a, T: Scalar> Imputed<'a, T> {
+    /// A start whose core is zero gets the core of the data with zeros in its gaps.
+    pub fn new(
+        layout: &'a Layout<'a>,
+        arrays: [&'a ArrayRefD<T>; 2],
+        sides: &'a dyn Fn() -> Option<&'a Sides<'a, T>>,
+        mut model: Tucker<T>,
+        control: &Control,
+    ) -> Result<Self> {
+        if model.core.norm() == 0.0 {
+            model = layout.project(
+                &mut *arrays[0].operand().projector(layout.scale.gain)?,
+                model.factors,
+            )?;
+        }
+        let filled = model.impute(arrays, layout.scale.gain)?.0;
+        Ok(Self {
+            layout,
+            arrays,
+            sides,
+            filled,
+            model,
+            random: control.random(Purpose::Redraw),
+            sweeps: 0,
+            successor: None,
+        })
+    }
+}
+
+impl<T: Scalar> Iteration for Imputed<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        if self.sweeps == HANDOVER_SWEEPS {
+            self.successor = (self.sides)().map(|sides| Oblique::new(sides, self.model.clone()));
+        }
+        self.sweeps += 1;
+        if let Some(successor) = &mut self.successor {
+            return successor.step();
+        }
+        sweep(
+            &mut *self.filled.operand().projector(1.0)?,
+            &mut self.model,
+            &mut self.random,
+        )?;
+        self.assess()
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        drop(std::mem::take(&mut self.filled));
+        if let Some(successor) = &mut self.successor {
+            return successor.assess();
+        }
+        let squares;
+        (self.filled, squares) = self.model.impute(self.arrays, self.layout.scale.gain)?;
+        Ok(standing(self.layout, squares))
+    }
+
+    fn floor(&self) -> f64 {
+        floor(&self.model)
+    }
+}
+
+impl<T: Scalar> Stateful<Tucker<T>> for Imputed<'_, T> {
+    fn state(&mut self) -> &mut Tucker<T> {
+        self.successor
+            .as_mut()
+            .map_or(&mut self.model, Oblique::state)
+    }
+}
