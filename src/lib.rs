@@ -15,7 +15,8 @@
 //! |---|---|
 //! | hold data | [`Tensor`], or any ndarray array; [`SparseTensor`] |
 //! | hold data with missing entries | [`Incomplete`], [`Observations`] |
-//! | fit a canonical polyadic decomposition | [`cpd_als`] with [`CpdOptions`] |
+//! | fit a canonical polyadic decomposition | [`cpd()`] with [`CpdOptions`] |
+//! | choose its solver yourself | [`cpd_als`], [`cpd_nls`], [`cpd_gd`], [`cpd_sgd`], [`cpd_gevd`] |
 //! | compress to a [`Tucker`] model | [`mlsvd`], [`tucker_als`], with a [`Truncation`] |
 //! | compress at high order | [`tt_svd`] and [`tt_cross`] for a [`TensorTrain`]; [`ht_svd`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
@@ -54,14 +55,17 @@ mod tucker;
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
 
-pub use cpd::{Compressed, CpdAls, CpdOptions, Init, Missing, cpd_als};
+pub use cpd::{
+    Compressed, CpdAls, CpdAuto, CpdGd, CpdGevd, CpdNls, CpdOptions, CpdSgd, GdMethod, Init,
+    Missing, NlsMethod, Sampling, UpdateOrder, cpd, cpd_als, cpd_gd, cpd_gevd, cpd_nls, cpd_sgd,
+};
 pub use error::{Error, Result};
 pub use model::{
     AnyCpd, AnyTucker, Cpd, HierarchicalTucker, Matching, ModeTree, TensorTrain, Truncation, Tucker,
 };
 pub use scalar::Scalar;
 pub use solve::{
-    CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stop, Warning,
+    CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stage, Stop, Warning,
 };
 pub use tensor::{Data, FnTensor, Incomplete, Observations, SparseTensor, Tensor, products};
 pub use train::{CrossOptions, HtSvd, TtCross, TtSvd, ht_svd, tt_cross, tt_svd};

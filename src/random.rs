@@ -53,6 +53,17 @@ impl Random {
         ((self.uniform() * len as f64) as usize).min(len - 1)
     }
 
+    /// An index of each mode.
+    pub fn point(&mut self, shape: &[usize]) -> Vec<usize> {
+        shape.iter().map(|&size| self.index(size)).collect()
+    }
+
+    pub fn shuffle<Item>(&mut self, items: &mut [Item]) {
+        (1..items.len())
+            .rev()
+            .for_each(|last| items.swap(last, self.index(last + 1)));
+    }
+
     /// A Gaussian of mean 0 and variance 1, circular if complex.
     pub fn gaussian<T: Element>(&mut self) -> T {
         let real: f64 = self.0.sample(StandardNormal);

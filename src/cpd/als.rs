@@ -3,6 +3,7 @@
 use super::CpdOptions;
 use super::alternating::Alternating;
 use super::problem::Problem;
+use super::searched::Searched;
 use crate::error::Result;
 use crate::model::Cpd;
 use crate::solve::{Decomposer, Fit, Restart};
@@ -55,16 +56,47 @@ pub fn cpd_als<X: Data + ?Sized>(
     CpdAls::new(options).decompose(data, rank)
 }
 
-/// [`cpd_als`] as a reusable [`Decomposer`].
+/// The order in which [`CpdAls`] updates the factors.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UpdateOrder {
+    /// One mode after another.
+    #[default]
+    Cyclic,
+    /// Maximum block improvement: each update is the one that lowers the loss most. Every limit of
+    /// the iterates is then a stationary point, but a sweep costs about `N` times as much.
+    MaxImprovement,
+}
+
+/// [`cpd_als`] as a reusable [`Decomposer`], with its own settings.
 #[derive(Clone, Debug, Default)]
+#[must_use]
 pub struct CpdAls {
     options: CpdOptions,
+    order: UpdateOrder,
+    line_search: bool,
 }
 
 impl CpdAls {
     /// Alternating least squares with these options.
     pub fn new(options: CpdOptions) -> Self {
-        Self { options }
+        Self {
+            options,
+            ..Self::default()
+        }
+    }
+
+    /// Sets the order of the updates.
+    pub fn update_order(mut self, order: UpdateOrder) -> Self {
+        self.order = order;
+        self
+    }
+
+    /// Whether to follow the change of each sweep to the exact minimum along it, in place of the
+    /// usual [extrapolation](CpdOptions::accelerate): off by default. It about triples the cost of a sweep.
+    pub fn line_search(mut self, line_search: bool) -> Self {
+        self.line_search = line_search;
+        self
     }
 }
 
@@ -75,16 +107,23 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
     fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
         let data = data.operand();
         let problem = Problem::new(&*data, rank, &self.options)?;
-        problem.solve(|factors, control, began| {
-            let mut engine = Alternating::new(&problem, factors)?;
-            if control.max_iters > 0 && !problem.starts_as_given(control) {
-                engine.warm_up(control, began)?;
-            }
-            problem.iterate(&mut engine, control, began)
+        problem.solve(&|control, began| {
+            let accelerate = self.options.accelerate && !self.line_search;
+            let mut engine =
+                Alternating::with(&problem, problem.start(control)?, accelerate, self.order)?;
+            engine.warm_up(control, began)?;
+            Ok(if self.line_search {
+                Box::new(Searched::new(engine)?)
+            } else {
+                Box::new(engine)
+            })
         })
     }
 
     fn restart(&self, restart: Restart) -> Option<Self> {
-        Some(Self::new(self.options.restarted(restart)))
+        Some(Self {
+            options: self.options.restarted(restart),
+            ..*self
+        })
     }
 }

@@ -1,10 +1,10 @@
 //! The alternating engine: refit one factor at a time, with the others held.
 
+use super::UpdateOrder;
 use super::grams::Grams;
 use super::momentum::Momentum;
 use super::problem::Problem;
 use super::refit::{self, Refit};
-use crate::element::overflow;
 use crate::error::Result;
 use crate::scalar::Scalar;
 use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
@@ -26,10 +26,10 @@ pub struct Squares {
 
 pub struct Alternating<'a, T: Scalar> {
     pub(super) problem: &'a Problem<'a, T>,
-    pub(super) factors: &'a mut Factors<T>,
+    pub(super) factors: Factors<T>,
     pub(super) update: Box<dyn Refit<T> + 'a>,
     pub(super) grams: Grams<T>,
-    pub(super) ridge: f64,
+    order: UpdateOrder,
     momentum: Option<Momentum<T>>,
     /// The squared error after the last sweep, with the revision of the factors that it is for.
     error: Option<(Squares, u64)>,
@@ -38,23 +38,37 @@ pub struct Alternating<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> Alternating<'a, T> {
-    pub fn new(problem: &'a Problem<'a, T>, factors: &'a mut Factors<T>) -> Result<Self> {
-        let ridge = problem.penalty_weight(problem.options.ridge);
-        let accelerate = problem.options.accelerate && problem.free.len() > 1;
+    /// Cyclic sweeps from these factors.
+    pub fn new(problem: &'a Problem<'a, T>, factors: Factors<T>) -> Result<Self> {
+        Self::with(
+            problem,
+            factors,
+            problem.options.accelerate,
+            UpdateOrder::Cyclic,
+        )
+    }
+
+    pub fn with(
+        problem: &'a Problem<'a, T>,
+        factors: Factors<T>,
+        accelerate: bool,
+        order: UpdateOrder,
+    ) -> Result<Self> {
+        let accelerate = accelerate && problem.free.len() > 1;
         let schedule = Schedule {
             rank: problem.rank,
             modes: problem.free.clone(),
-            continuous: !accelerate && ridge == 0.0,
+            continuous: !accelerate && problem.ridge == 0.0 && order == UpdateOrder::Cyclic,
         };
-        let momentum = accelerate.then(|| Momentum::new(&problem.free, factors));
+        let momentum = accelerate.then(|| Momentum::new(&problem.free, &factors));
 
         Ok(Self {
             problem,
             update: refit::choose(problem, &schedule)?,
-            grams: Grams::new(factors)?,
+            grams: Grams::new(&factors)?,
             momentum: momentum.transpose()?,
             factors,
-            ridge,
+            order,
             error: None,
             loss: f64::INFINITY,
         })
@@ -62,12 +76,17 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// Refits each free factor with the others held fixed, and returns the new squared error.
     fn sweep(&mut self) -> Result<f64> {
-        let ridge = vec![self.ridge; self.problem.rank];
-        for &mode in &self.problem.free {
-            self.update
-                .refit(mode, &ridge, self.factors, &mut self.grams)?;
-        }
-        let estimate = self.estimated_error();
+        let ridge = vec![self.problem.ridge; self.problem.rank];
+        let estimate = match self.order {
+            UpdateOrder::Cyclic => {
+                for &mode in &self.problem.free {
+                    self.update
+                        .refit(mode, &ridge, &mut self.factors, &mut self.grams)?;
+                }
+                self.estimated_error()
+            }
+            UpdateOrder::MaxImprovement => self.greedy_updates(&ridge).map(|()| None)?,
+        };
         self.balance();
 
         let penalty = self.penalty();
@@ -84,7 +103,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
     fn estimated_error(&mut self) -> Option<Squares> {
         let explained =
             self.update
-                .explained(*self.problem.free.last()?, self.factors, &mut self.grams)?;
+                .explained(*self.problem.free.last()?, &self.factors, &mut self.grams)?;
         let data = self.problem.scale.norm.powi(2);
         Some(Squares {
             value: data - explained.squares,
@@ -94,45 +113,24 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// The error by a further pass over the data.
     pub fn exact_error(&self) -> Result<Squares> {
-        let value = self
-            .problem
-            .data
-            .squared_residual(self.problem.scale.gain, self.factors)?;
+        let value = self.problem.squared_error(&self.factors)?;
         Ok(Squares { value, noise: 0.0 })
     }
 
     /// Whether an estimated loss is good enough to stop by and to judge an extrapolation by.
     fn can_steer_by(&self, loss: f64, noise: f64) -> bool {
-        let mut wanted = T::PRECISION.sqrt();
-        if self.problem.options.control.tolerance > 0.0 {
-            wanted = wanted.min(self.problem.options.control.tolerance);
-        }
         let clearly_lower = (self.loss - loss).min(0.1 * loss) > CLEAR_DECREASE * noise;
-        noise <= wanted * loss || clearly_lower
+        noise <= self.problem.steering_accuracy() * loss || clearly_lower
     }
 
-    fn penalty(&mut self) -> f64 {
-        if self.ridge == 0.0 {
-            return 0.0;
-        }
-        let free = self.problem.free.iter();
-        self.ridge
-            * free
-                .flat_map(|&mode| self.grams.squared_column_norms(mode, self.factors))
-                .sum::<f64>()
+    fn penalty(&self) -> f64 {
+        self.problem.penalty(&self.factors)
     }
 
-    /// Gives each component's columns equal norms, which leaves the model as it is. That minimises
-    /// a ridge term. Without one it is done only to keep the scales in range.
+    /// Evens out the columns' norms under a ridge term, which that minimises. Without one it is
+    /// done only to keep the scales in range.
     pub fn balance(&mut self) {
-        let free = &self.problem.free;
-        let squares: Vec<Vec<f64>> = free
-            .iter()
-            .map(|&mode| self.grams.squared_column_norms(mode, self.factors))
-            .collect();
-        let mean = |r: usize| {
-            (squares.iter().map(|mode| mode[r].ln()).sum::<f64>() / free.len() as f64).exp()
-        };
+        let squares = self.squared_norms();
         let drifted = |r: usize| {
             let (least, most) = squares
                 .iter()
@@ -141,13 +139,21 @@ impl<'a, T: Scalar> Alternating<'a, T> {
                 });
             least > 0.0 && most > MAX_IMBALANCE.powi(2) * least
         };
-        if self.ridge == 0.0 {
+        if self.problem.ridge == 0.0 {
             if !(0..self.problem.rank).any(drifted) {
                 return;
             }
             self.momentum.iter_mut().for_each(Momentum::reset);
         }
+        self.even_out();
+    }
 
+    /// Gives each component's columns equal norms, which leaves the model as it is.
+    pub fn even_out(&mut self) {
+        let (free, squares) = (&self.problem.free, self.squared_norms());
+        let mean = |r: usize| {
+            (squares.iter().map(|mode| mode[r].ln()).sum::<f64>() / free.len() as f64).exp()
+        };
         let means: Vec<f64> = (0..self.problem.rank).map(mean).collect();
         for (&mode, squares) in free.iter().zip(&squares) {
             let scale = |(&mean, square): (&f64, &f64)| {
@@ -162,16 +168,15 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         }
     }
 
+    /// Of the columns of each free factor.
+    fn squared_norms(&mut self) -> Vec<Vec<f64>> {
+        let free = self.problem.free.iter();
+        free.map(|&mode| self.grams.squared_column_norms(mode, &self.factors))
+            .collect()
+    }
+
     fn standing(&mut self, error: f64) -> Result<Standing> {
-        let loss = error + self.penalty();
-        if !loss.is_finite() {
-            return Err(overflow::<T>("the model, relative to the data,"));
-        }
-        Ok(Standing {
-            error: self.problem.scale.relative(error),
-            loss: self.problem.scale.relative(loss),
-            held_out_error: None,
-        })
+        self.problem.standing(error, self.penalty())
     }
 }
 
@@ -181,12 +186,12 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
         let leapt = self
             .momentum
             .as_mut()
-            .is_some_and(|momentum| momentum.leap(self.factors));
+            .is_some_and(|momentum| momentum.leap(&mut self.factors));
         let mut error = self.sweep()?;
         if leapt && (error + self.penalty() > self.loss || error.is_nan()) {
             self.momentum
                 .iter_mut()
-                .for_each(|momentum| momentum.retreat(self.factors));
+                .for_each(|momentum| momentum.retreat(&mut self.factors));
             error = self.sweep()?;
         }
         self.loss = error + self.penalty();
@@ -211,6 +216,6 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
 
 impl<T: Scalar> Stateful<Factors<T>> for Alternating<'_, T> {
     fn state(&mut self) -> &mut Factors<T> {
-        self.factors
+        &mut self.factors
     }
 }

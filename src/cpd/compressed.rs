@@ -2,17 +2,13 @@
 
 use std::time::Instant;
 
+use super::core_start::EXTRA_RANK;
 use super::{CpdOptions, cpd_als};
 use crate::error::{Result, check_positive};
 use crate::model::{Cpd, Truncation};
 use crate::solve::{Decomposer, Fit, Restart, Stop};
 use crate::tensor::{Data, Tensor};
-use crate::tucker::{MlsvdOptions, TuckerOptions, mlsvd, tucker_als};
-
-/// Noise moves a little of each component out of the first `R` singular vectors.
-const EXTRA_RANK: usize = 2;
-/// The refinement corrects what a rough fit to incomplete data leaves.
-const TUCKER_TOLERANCE: f64 = 1e-4;
+use crate::tucker::{MlsvdOptions, ROUGH_TOLERANCE, TuckerOptions, mlsvd, tucker_als};
 
 /// Runs any CPD solver on the core of a Tucker compression, and refines its result on the data.
 ///
@@ -92,7 +88,7 @@ where
             Some(_) => tucker_als(
                 data,
                 truncation,
-                TuckerOptions::default().tolerance(TUCKER_TOLERANCE),
+                TuckerOptions::default().tolerance(ROUGH_TOLERANCE),
             )?,
             None => mlsvd(data, truncation, self.compression.clone())?,
         };

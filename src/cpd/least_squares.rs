@@ -82,15 +82,15 @@ fn clear_rows_without_data<T: Scalar>(target: &Padded<T>, factor: &mut Padded<T>
 }
 
 /// The inverse of a Gram matrix, damped if it is singular to working precision.
-struct Inverse<T> {
-    matrix: Array2<T>,
+pub struct Inverse<T> {
+    pub matrix: Array2<T>,
     /// A lower bound on the condition number at unit diagonal. Infinite if the inverse is inexact.
     condition: f64,
 }
 
 impl<T: Scalar> Inverse<T> {
     /// Inverts `gram + shift I` at unit diagonal, so that the sizes of components do not matter.
-    fn of(gram: &Array2<T>, shift: f64) -> Result<Self> {
+    pub fn of(gram: &Array2<T>, shift: f64) -> Result<Self> {
         // A component this small has no effect on the model, and its column is left as it is.
         let negligible = T::PRECISION.powi(4);
         let diagonal = gram.diag().into_iter().map(|x| x.widen().re + shift);

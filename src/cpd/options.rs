@@ -11,7 +11,8 @@ use crate::solve::{Control, Restart, Search, control_setters, search_setters};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Init {
-    /// The solver's own choice. For ALS it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
+    /// The solver's own choice. [`cpd()`](crate::cpd()) and the all-at-once solvers take the algebraic solution
+    /// where it is cheap. Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
     /// a quarter of the data is missing. If the observations are too scattered for that, it is
     /// random factors near a constant.
     #[default]
@@ -21,6 +22,8 @@ pub enum Init {
     /// The leading left singular vectors of each unfolding, and random columns where there are
     /// fewer of those than the rank. They are exact for modes up to 512 long, and approximate beyond.
     Svd,
+    /// The algebraic solution of [`cpd_gevd`](crate::cpd_gevd), or an error if its conditions do not hold.
+    Gevd,
     /// A model of the data's shape and the wanted rank. Pass a [`Cpd`] to [`CpdOptions::init`].
     Model(AnyCpd),
 }
@@ -37,7 +40,7 @@ impl<T: Scalar> From<&Cpd<T>> for Init {
     }
 }
 
-/// How a CPD solver treats incomplete data. Every choice minimises the same loss.
+/// How ALS treats incomplete data. Every choice minimises the same loss.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Missing {
@@ -101,7 +104,7 @@ impl CpdOptions {
         self
     }
 
-    /// Whether to extrapolate between sweeps: on by default. It never raises the loss, and usually
+    /// Whether ALS extrapolates between sweeps: on by default. It never raises the loss, and usually
     /// cuts the iterations several times over. Turn it off for the textbook iterates.
     pub fn accelerate(mut self, accelerate: bool) -> Self {
         self.accelerate = accelerate;
@@ -143,13 +146,14 @@ impl CpdOptions {
     }
 
     /// Adds `weight / 2 * |A_n - current A_n|^2` to each update of a factor. It shortens the steps
-    /// and makes each unique, without moving the minima. The default is 0.
+    /// and makes each unique, without moving the minima. The all-at-once solvers add it to their
+    /// preconditioner. The default is 0.
     pub fn proximal(mut self, weight: f64) -> Self {
         self.proximal = weight;
         self
     }
 
-    /// Sets how incomplete data is fitted. It has no effect on complete data.
+    /// Sets how ALS fits incomplete data. It has no effect on complete data.
     pub fn missing(mut self, missing: Missing) -> Self {
         self.missing = missing;
         self

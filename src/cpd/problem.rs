@@ -8,13 +8,16 @@ use std::time::Instant;
 use ndarray::Array2;
 
 use super::{CpdOptions, Init, degeneracy};
-use crate::element::{gain_for, times_power_of_two};
+use crate::element::{gain_for, overflow, times_power_of_two};
 use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Fit, HeldOut, LARGEST_PENALTY, Report, Stateful, Warning};
+use crate::solve::{Control, Fit, HeldOut, LARGEST_PENALTY, Report, Standing, Stateful, Warning};
 use crate::tensor::{Factors, Gaps, Operand, Scale, columns};
+
+/// A solver's run from one start.
+pub type Engine<'a, T> = Box<dyn Stateful<Factors<T>> + 'a>;
 
 pub struct Problem<'a, T: Scalar> {
     pub data: &'a dyn Operand<T>,
@@ -30,6 +33,9 @@ pub struct Problem<'a, T: Scalar> {
     /// The mean weight of a cell, and the user's weight that counts as 1. Both are 1 for complete data.
     pub density: f64,
     weight_unit: f64,
+    /// The weights of the ridge and proximal terms.
+    pub ridge: f64,
+    pub proximal: f64,
     /// The observations in each slice of each mode. For complete data the lists are empty.
     pub counts: Vec<Vec<usize>>,
     held_out: HeldOut<T>,
@@ -66,7 +72,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let counts = |mode: usize| data.gaps().map_or(Ok(Vec::new()), |gaps| gaps.counts(mode));
         let scale = Scale::of(data)?;
 
-        Ok(Self {
+        let mut problem = Self {
+            ridge: 0.0,
+            proximal: 0.0,
             density: coverage.map_or(1.0, |coverage| coverage.density.max(f64::MIN_POSITIVE)),
             weight_unit: coverage.map_or(1.0, |coverage| coverage.weight_unit),
             counts: (0..shape.len()).map(counts).collect::<Result<_>>()?,
@@ -81,7 +89,10 @@ impl<'a, T: Scalar> Problem<'a, T> {
             given,
             fixed_gains,
             began,
-        })
+        };
+        [problem.ridge, problem.proximal] =
+            [options.ridge, options.proximal].map(|weight| problem.penalty_weight(weight));
+        Ok(problem)
     }
 
     /// The slices of a mode in which nothing was observed.
@@ -102,7 +113,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// The weight of a penalty on the squares of a free factor, in the solver's units.
-    pub fn penalty_weight(&self, weight: f64) -> f64 {
+    fn penalty_weight(&self, weight: f64) -> f64 {
         let factor = self.weight_exponent() / self.free.len().max(1) as f64;
         let objective = 4.0 * self.scale.gain.log2() - self.weight_unit.log2();
         (weight.log2() + objective - 2.0 * factor)
@@ -110,35 +121,70 @@ impl<'a, T: Scalar> Problem<'a, T> {
             .min(LARGEST_PENALTY)
     }
 
-    /// The best of the starts asked for. `run` improves one start, with the clock it is given.
-    pub fn solve(
-        &self,
-        run: impl Fn(&mut Factors<T>, &Control, Instant) -> Result<Report>,
-    ) -> Result<Fit<Cpd<T>>> {
-        self.options
-            .search
-            .best(&self.options.control, self.began, |control, began| {
-                let mut factors = self.start(control)?;
-                let report = run(&mut factors, control, began)?;
-                self.finish(factors, report)
-            })
+    pub fn squared_error(&self, factors: &Factors<T>) -> Result<f64> {
+        self.data.squared_residual(self.scale.gain, factors)
     }
 
-    /// Runs the iteration loop, stopping early if there are held-out observations.
-    pub fn iterate(
+    /// Twice the ridge term.
+    pub fn penalty(&self, factors: &Factors<T>) -> f64 {
+        let squares = |&mode: &usize| {
+            T::inner_real(factors.get(mode).as_slice(), factors.get(mode).as_slice())
+        };
+        if self.ridge > 0.0 {
+            self.ridge * self.free.iter().map(squares).sum::<f64>()
+        } else {
+            0.0
+        }
+    }
+
+    /// The share of the loss by which an estimate may be uncertain, and still decide a step or a stop.
+    pub fn steering_accuracy(&self) -> f64 {
+        match self.options.control.tolerance {
+            0.0 => T::PRECISION.sqrt(),
+            tolerance => tolerance.min(T::PRECISION.sqrt()),
+        }
+    }
+
+    pub fn standing(&self, error: f64, penalty: f64) -> Result<Standing> {
+        if !(error + penalty).is_finite() {
+            return Err(overflow::<T>("the model, relative to the data,"));
+        }
+        Ok(Standing {
+            error: self.scale.relative(error),
+            loss: self.scale.relative(error + penalty),
+            held_out_error: None,
+        })
+    }
+
+    /// The standing of some factors, by a pass over the data.
+    pub fn assess(&self, factors: &Factors<T>) -> Result<Standing> {
+        self.standing(self.squared_error(factors)?, self.penalty(factors))
+    }
+
+    /// The best of the starts asked for. `begin` sets up one, with the clock that it is given.
+    pub fn solve<'e>(
         &self,
-        method: &mut dyn Stateful<Factors<T>>,
-        control: &Control,
-        began: Instant,
-    ) -> Result<Report> {
+        begin: &dyn Fn(&Control, Instant) -> Result<Engine<'e, T>>,
+    ) -> Result<Fit<Cpd<T>>> {
         let residual = |factors: &Factors<T>, data: &dyn Operand<T>| {
             data.squared_residual(self.scale.gain, factors)
         };
-        self.held_out.iterate(method, &residual, control, began)
+        self.options
+            .search
+            .best(&self.options.control, self.began, |control, began| {
+                let mut engine = begin(control, began)?;
+                let mut report = self
+                    .held_out
+                    .iterate(&mut *engine, &residual, control, began)?;
+                engine.annotate(&mut report);
+                let factors = std::mem::replace(engine.state(), Factors::new(Vec::new()));
+                drop(engine);
+                self.finish(&factors, report)
+            })
     }
 
     /// Returns to the user's units, and looks the model over.
-    fn finish(&self, factors: Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
+    fn finish(&self, factors: &Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
         let model = match &self.given {
             Some(given) if self.free.is_empty() => given.clone(),
             _ => self.model_of(factors)?,
@@ -158,17 +204,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
         Ok(Fit::new(model, report))
     }
 
-    fn model_of(&self, factors: Factors<T>) -> Result<Cpd<T>> {
-        let restore = |(mode, factor): (usize, Padded<T>)| match &self.given {
+    fn model_of(&self, factors: &Factors<T>) -> Result<Cpd<T>> {
+        let restore = |(mode, factor): (usize, &Padded<T>)| match &self.given {
             Some(given) if !self.free.contains(&mode) => given.factors()[mode].clone(),
             _ => factor.view().to_owned(),
         };
-        let factors: Vec<Array2<T>> = factors
-            .into_matrices()
-            .into_iter()
-            .enumerate()
-            .map(restore)
-            .collect();
+        let factors: Vec<Array2<T>> = factors.all().iter().enumerate().map(restore).collect();
         let scaled = Cpd::normalized_in(&self.free, vec![1.0; self.rank], factors)?;
 
         let exponent = -self.weight_exponent();

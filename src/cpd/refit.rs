@@ -41,7 +41,7 @@ pub fn choose<'a, T: Scalar>(
         ..
     } = *problem;
     let (gain, longest) = (problem.scale.gain, schedule.longest(data.shape()));
-    let proximal = problem.penalty_weight(options.proximal);
+    let proximal = problem.proximal;
 
     let source = match (data.gaps(), options.missing) {
         (None, _) => Source::Complete(data.sweep(gain, schedule)?),

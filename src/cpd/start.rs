@@ -12,6 +12,7 @@ use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::Control;
 use crate::tensor::{Factors, columns, spectrum};
+use crate::tucker::Effort;
 
 /// A given start that is further than this from the size of the data is in other units. It is
 /// rescaled as a whole, since its squares could overflow.
@@ -48,17 +49,26 @@ impl<T: Scalar> Problem<'_, T> {
         }
     }
 
-    /// Whether this run begins at the user's model.
+    /// Whether this run begins at the user's model or the algebraic solution.
     pub fn starts_as_given(&self, control: &Control) -> bool {
-        self.given.is_some() && (control.restart.number == 0 || self.free.is_empty())
+        (self.given.is_some() || self.options.init == Init::Gevd)
+            && (control.restart.number == 0 || self.free.is_empty())
     }
 
     /// The start of one run, in the solver's units.
     pub fn start(&self, control: &Control) -> Result<Factors<T>> {
-        let given = self
-            .given
-            .as_ref()
-            .filter(|_| self.starts_as_given(control));
+        match (&self.given, self.starts_as_given(control)) {
+            (_, false) => self.start_at(None, control),
+            (None, true) => self.start_at(
+                Some(&self.algebraic_solution(Effort::Exact, control)?.0),
+                control,
+            ),
+            (Some(given), true) => self.start_at(Some(given), control),
+        }
+    }
+
+    /// The same from a model in the user's units, or from none.
+    pub fn start_at(&self, given: Option<&Cpd<T>>, control: &Control) -> Result<Factors<T>> {
         let mut random = control.random(Purpose::Start);
         // The norm of all cells, to judge by those that were observed.
         let size = self.scale.norm / self.density.sqrt();
@@ -71,13 +81,13 @@ impl<T: Scalar> Problem<'_, T> {
         for (mode, &rows) in self.data.shape().iter().enumerate() {
             let mut matrix = Padded::zeros(rows, self.rank)?;
             let mut factor = matrix.view_mut();
-            match (&self.given, self.fixed_gains[mode]) {
-                (Some(model), Some(gain)) => {
+            match (&self.given, self.fixed_gains[mode], given) {
+                (Some(model), Some(gain), _) => {
                     factor.zip_mut_with(&model.factors()[mode], |to, x| {
                         *to = x.scaled(gain).scaled(gain)
                     });
                 }
-                (Some(model), None) if given.is_some() => {
+                (_, _, Some(model)) => {
                     factor.assign(&model.factors()[mode]);
                     // A zero column would stay zero, so it gets a direction and no weight.
                     for (r, norm) in columns::normalize(&mut factor).into_iter().enumerate() {

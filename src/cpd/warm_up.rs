@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::time::Instant;
 
+use super::UpdateOrder;
 use super::alternating::Alternating;
+use super::problem::Problem;
 use super::start::MANY_GAPS;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::Control;
-use crate::tensor::{Snapshot, columns};
+use crate::tensor::{Factors, Snapshot, columns};
 
 const SWEEPS_WITHOUT_RIDGE: usize = 3;
 
@@ -23,7 +25,36 @@ const LATER_SWEEPS: Range<i32> = 10..25;
 /// How often a component that rests on too few observations is drawn again.
 const REDRAWS: usize = 6;
 
-impl<T: Scalar> Alternating<'_, T> {
+impl<T: Scalar> Problem<'_, T> {
+    /// The start of an all-at-once solver. A blind one is nearly orthogonal to the data, where the
+    /// best step would be to the saddle point at zero, so it takes a sweep first.
+    pub fn swept_start(&self, control: &Control, began: Instant) -> Result<Factors<T>> {
+        let factors = match self.open_algebraic_start(control) {
+            Some(model) => self.start_at(Some(&model), control)?,
+            None => self.start(control)?,
+        };
+        if !self.needs_warm_up(control) || control.interruption(began).is_some() {
+            return Ok(factors);
+        }
+        let mut engine = Alternating::with(self, factors, false, UpdateOrder::Cyclic)?;
+        engine.warm_up(control, began)?;
+        engine.damped_sweep(0.0)?;
+        engine.even_out();
+        Ok(engine.factors)
+    }
+
+    fn needs_warm_up(&self, control: &Control) -> bool {
+        control.max_iters > 0 && !self.starts_as_given(control)
+    }
+}
+
+impl<'a, T: Scalar> Alternating<'a, T> {
+    /// Cyclic sweeps from the start that the options ask for.
+    pub fn started(problem: &'a Problem<'a, T>, control: &Control, began: Instant) -> Result<Self> {
+        let mut engine = Self::new(problem, problem.start(control)?)?;
+        engine.warm_up(control, began).map(|()| engine)
+    }
+
     /// Under a ridge term, zero is a local minimum, and components that explain little at the start
     /// would fall straight into it. So a few sweeps go without it.
     ///
@@ -35,7 +66,8 @@ impl<T: Scalar> Alternating<'_, T> {
             control.interruption(began).is_none()
         });
         match self.problem.density {
-            1.0.. if self.ridge > 0.0 => (0..SWEEPS_WITHOUT_RIDGE)
+            _ if !self.problem.needs_warm_up(control) => Ok(()),
+            1.0.. if self.problem.ridge > 0.0 => (0..SWEEPS_WITHOUT_RIDGE)
                 .take_while(|_| go_on())
                 .try_for_each(|_| self.damped_sweep(0.0)),
             1.0.. => Ok(()),
@@ -66,14 +98,14 @@ impl<T: Scalar> Alternating<'_, T> {
         for &mode in &self.problem.free {
             let mut ridge = vec![share * self.problem.density; self.problem.rank];
             for other in (0..self.factors.order()).filter(|&other| other != mode) {
-                let squares = self.grams.squared_column_norms(other, self.factors);
+                let squares = self.grams.squared_column_norms(other, &self.factors);
                 ridge
                     .iter_mut()
                     .zip(squares)
                     .for_each(|(ridge, square)| *ridge *= square);
             }
             self.update
-                .refit(mode, &ridge, self.factors, &mut self.grams)?;
+                .refit(mode, &ridge, &mut self.factors, &mut self.grams)?;
         }
         self.balance();
         Ok(())

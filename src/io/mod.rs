@@ -12,7 +12,7 @@ mod npz;
 mod text;
 mod tns;
 
-pub use npy::{AnyTensor, read_npy, read_npy_any, write_npy};
+pub use npy::{AnyTensor, MappedArray, map_npy, read_npy, read_npy_any, write_npy};
 pub use tns::{
     Loaded, Notice, TnsOptions, read_tns, read_tns_observations, write_tns, write_tns_observations,
 };

@@ -6,6 +6,8 @@ mod gather;
 mod gram;
 mod isa;
 mod lanes;
+#[cfg(feature = "io")]
+pub mod mapping;
 pub mod memory;
 mod norm;
 mod padded;
@@ -28,7 +30,7 @@ pub use contract::{Contraction, Scratch, Source, Summed};
 pub use gather::Columns;
 pub use padded::Padded;
 pub use rows::{Explained, RowJob};
-use sparse::{List, SliceJob, SparseColumns};
+use sparse::{List, SliceJob, SparseColumns, StepJob};
 
 use crate::error::Result;
 
@@ -52,6 +54,7 @@ crate::compiled::compiled_once! {
         fn padded_khatri_rao(matrices: &[&Padded<Self>], out: &mut Padded<Self>) = panel::whole;
         fn solve_rows(job: RowJob<'_, Self>, rows: &mut [Self]) -> Explained = rows::solve_rows;
         fn sum_slices(job: SliceJob<'_, Self>, out: &mut Padded<Self>) = sparse::sum_slices;
+        fn take_steps(job: StepJob<'_, '_, Self>) = sparse::take_steps;
         fn model_values(list: List<'_, Self>, out: &mut [Self]) = sparse::model_values;
         fn weighted_residual(list: List<'_, Self>, gain: f64) -> f64 = sparse::weighted_residual;
         fn distance_to_span(matrix: SparseColumns<'_, Self>, basis: ArrayView2<'_, Self>) -> f64

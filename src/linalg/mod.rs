@@ -1,6 +1,7 @@
 //! Matrix products and factorizations, on ndarray's types.
 
 mod factorize;
+pub mod general;
 mod product;
 mod reflections;
 

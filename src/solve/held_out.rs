@@ -11,6 +11,11 @@ use crate::tensor::{Data, Observations, Operand, Scale, Snapshot};
 pub trait Stateful<S>: Iteration {
     /// Others may change it, and the iteration must then assess it afresh.
     fn state(&mut self) -> &mut S;
+
+    /// Adds to the report what only the method knows.
+    fn annotate(&self, report: &mut Report) {
+        let _ = report;
+    }
 }
 
 /// The squared distance from an iterate to some data, in the solver's units.

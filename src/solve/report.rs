@@ -46,6 +46,8 @@ pub struct Report {
     pub singular_values: Vec<Vec<f64>>,
     /// From such a method, the bound on `relative_error` that the discarded values give.
     pub error_bound: Option<f64>,
+    /// From [`cpd()`](crate::cpd()), the methods that it chose, in the order in which they ran.
+    pub stages: Vec<Stage>,
     /// Reasons to doubt the model.
     pub warnings: Vec<Warning>,
     /// The time of the whole call, with its set-up and all its starts.
@@ -64,6 +66,7 @@ impl Report {
             history: Vec::new(),
             singular_values: Vec::new(),
             error_bound: None,
+            stages: Vec::new(),
             warnings: Vec::new(),
             elapsed: Duration::ZERO,
         }
@@ -98,9 +101,56 @@ impl fmt::Display for Report {
         if let Some(error) = self.held_out_error {
             write!(f, ", held-out error {error:.6e}")?;
         }
+        for (number, stage) in self.stages.iter().enumerate() {
+            write!(f, "{}{stage}", if number == 0 { "\nby " } else { ", " })?;
+        }
         self.warnings
             .iter()
             .try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+    }
+}
+
+/// One method in a run of several. `Display` gives a few words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stage {
+    /// Its name, such as `mlsvd`, `gevd`, `als` or `nls`.
+    pub method: &'static str,
+    /// Whether it worked on the core of a compression, and not on the data.
+    pub on_core: bool,
+    /// Its iterations, or 0 for a compression or a direct method.
+    pub iterations: usize,
+}
+
+impl Stage {
+    pub(crate) fn new(method: &'static str, on_core: bool, iterations: usize) -> Self {
+        Self {
+            method,
+            on_core,
+            iterations,
+        }
+    }
+
+    pub(crate) fn moved_to_core(&self) -> Self {
+        Self {
+            on_core: true,
+            ..*self
+        }
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}{}",
+            self.method,
+            if self.on_core { " on the core" } else { "" }
+        )?;
+        if self.iterations > 0 {
+            write!(f, " ({})", self.iterations)?;
+        }
+        Ok(())
     }
 }
 
@@ -184,6 +234,13 @@ pub enum Warning {
         /// The index of each such slice.
         slices: Vec<usize>,
     },
+    /// The pencil of real data has complex eigenvalues, so the algebraic solution is not exact.
+    /// Either noise has mixed close components, or the data has this rank only as a complex tensor.
+    #[non_exhaustive]
+    ComplexPencil {
+        /// The number of conjugate pairs.
+        pairs: usize,
+    },
     /// The error that was asked for was not reached, or is too near round-off to be sure of.
     #[non_exhaustive]
     ErrorAboveTarget {
@@ -246,6 +303,12 @@ impl fmt::Display for Warning {
                 f,
                 "the error is above the {target:e} that was asked for; \
                  allow higher ranks, or use a wider scalar type"
+            ),
+            Self::ComplexPencil { pairs } => write!(
+                f,
+                "{} eigenvalues of the pencil are complex, so this real model is not exact; \
+                 refine it with an iterative solver, or decompose the data as complex",
+                2 * pairs
             ),
             Self::Dead { components } => write!(
                 f,

@@ -1,9 +1,10 @@
 //! The operations that solvers ask of data.
 
-use super::{Factors, Gaps, Projector, Reducible, Unfolding};
+use super::list::Entries;
+use super::{Factors, FnTensor, Gaps, Projector, Reducible, Unfolding};
 use crate::element::{gain_for, overflow};
 use crate::error::{Error, Result, check_modes};
-use crate::kernel::Padded;
+use crate::kernel::{Padded, memory};
 use crate::scalar::Scalar;
 
 /// Data that can be decomposed.
@@ -13,7 +14,8 @@ use crate::scalar::Scalar;
 /// | all entries known | [`Tensor`](crate::Tensor), or any ndarray array in any layout | [`SparseTensor`](crate::SparseTensor) |
 /// | some unknown | [`Incomplete`](crate::Incomplete) | [`Observations`](crate::Observations) |
 ///
-/// A [`Tucker`](crate::Tucker) model is data too, and is used without forming its tensor.
+/// A [`Tucker`](crate::Tucker) model is data too, and is used without forming its tensor. A
+/// [`FnTensor`](crate::FnTensor) is data for the solvers that sample.
 ///
 /// Solvers borrow the data and read it where it lies. The trait is sealed.
 ///
@@ -44,36 +46,84 @@ impl<X: Data + ?Sized> Data for &X {
 }
 
 /// One kind of data. Methods that take a `gain` act on the data times `gain^2`.
-pub trait Operand<T> {
+pub trait Operand<T: Scalar> {
     fn shape(&self) -> &[usize];
+
+    fn storage(&self) -> Storage;
+
+    /// About the multiplications of a dense pass that a sweep takes as long as, for each component.
+    fn sweep_work(&self) -> f64 {
+        2.0 * memory::cells(self.shape())
+    }
 
     /// The Frobenius norm, or an error naming an entry that is not finite.
     fn norm(&self) -> Result<f64>;
 
     /// Prepares for many MTTKRPs.
-    fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>>;
+    fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
+        let _ = (gain, schedule);
+        Err(only_sampled())
+    }
 
     /// The squared distance to the model with these factors, accurate even when it is tiny.
     fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64>;
 
-    fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>>;
+    fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
+        let _ = (gain, mode);
+        Err(only_sampled())
+    }
 
     /// Prepares for many projections of some modes on bases.
     fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
         let _ = gain;
-        Err(needs_every_entry())
+        Err(self
+            .gaps()
+            .map_or_else(only_sampled, |_| needs_every_entry()))
     }
 
     /// The data as the beginning of a series of projections that merge its modes.
     fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
         let _ = gain;
-        Err(needs_every_entry())
+        Err(self
+            .gaps()
+            .map_or_else(only_sampled, |_| needs_every_entry()))
+    }
+
+    /// Access to any entry of complete data.
+    fn function(&self) -> Result<FnTensor<'_, T>> {
+        Err(Error::Unsupported {
+            what: "sampling by blocks",
+            data: "data with missing entries",
+            advice: "sample it by entries",
+        })
+    }
+
+    /// The list of a sparse tensor.
+    fn nonzeros(&self) -> Option<&Entries<T>> {
+        None
     }
 
     /// For incomplete data, what else it offers. The norm and the residual are then weighted sums
     /// over the observations, and the other methods see the weighted values with zeros between.
     fn gaps(&self) -> Option<&dyn Gaps<T>> {
         None
+    }
+}
+
+/// How data is held.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Storage {
+    Dense,
+    List,
+    Model,
+    Function,
+}
+
+pub fn only_sampled() -> Error {
+    Error::Unsupported {
+        what: "a method or a start that reads every entry",
+        data: "a tensor that is only sampled",
+        advice: "use cpd, cpd_sgd or tt_cross, from their own start",
     }
 }
 

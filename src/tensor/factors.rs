@@ -23,6 +23,11 @@ impl<T: Element> Factors<T> {
         }
     }
 
+    pub fn zeros(shape: &[usize], rank: usize) -> Result<Self> {
+        let matrices = shape.iter().map(|&size| Padded::zeros(size, rank));
+        Ok(Self::new(matrices.collect::<Result<_>>()?))
+    }
+
     pub fn copied_from<'a>(matrices: impl IntoIterator<Item = &'a ArrayRef2<T>>) -> Result<Self> {
         let padded = matrices
             .into_iter()
@@ -51,6 +56,11 @@ impl<T: Element> Factors<T> {
         &mut self.matrices[mode]
     }
 
+    pub fn edit_all(&mut self) -> &mut [Padded<T>] {
+        self.versions.iter_mut().for_each(|version| *version += 1);
+        &mut self.matrices
+    }
+
     pub fn version(&self, mode: usize) -> u64 {
         self.versions[mode]
     }
@@ -58,10 +68,6 @@ impl<T: Element> Factors<T> {
     /// The changes to all factors together.
     pub fn revision(&self) -> u64 {
         self.versions.iter().sum()
-    }
-
-    pub fn into_matrices(self) -> Vec<Padded<T>> {
-        self.matrices
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::data::only_sampled;
+use super::{Data, Factors, Operand, Storage};
 use crate::error::{Error, Result, check_index, check_sizes};
 use crate::kernel::parallel;
 use crate::scalar::Scalar;
@@ -57,7 +59,7 @@ impl<'a, T: Scalar> FnTensor<'a, T> {
         match (self.entry)(index) {
             value if value.is_finite() => Ok(value),
             value => Err(Error::invalid(
-                format_args!("the function's value at {index:?}"),
+                format_args!("the value at {index:?}"),
                 value,
                 "finite",
             )),
@@ -87,6 +89,36 @@ impl<'a, T: Scalar> FnTensor<'a, T> {
         )
         .into_iter()
         .collect()
+    }
+}
+
+impl<T: Scalar> Data for FnTensor<'_, T> {
+    type Elem = T;
+
+    fn operand(&self) -> Box<dyn Operand<T> + '_> {
+        Box::new(self)
+    }
+}
+
+impl<T: Scalar> Operand<T> for &FnTensor<'_, T> {
+    fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::Function
+    }
+
+    fn norm(&self) -> Result<f64> {
+        Err(only_sampled())
+    }
+
+    fn squared_residual(&self, _: f64, _: &Factors<T>) -> Result<f64> {
+        Err(only_sampled())
+    }
+
+    fn function(&self) -> Result<FnTensor<'_, T>> {
+        FnTensor::new(&self.shape, &self.entry)
     }
 }
 

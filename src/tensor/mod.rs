@@ -14,7 +14,7 @@ pub mod spectrum;
 mod tree;
 mod unfolding;
 
-pub use data::{Data, Operand, Scale, Schedule, Sweep};
+pub use data::{Data, Operand, Scale, Schedule, Storage, Sweep};
 pub use dense::{DenseTree, Matricized, Scaled, Tensor};
 pub use factors::{Factors, Snapshot};
 pub use function::FnTensor;

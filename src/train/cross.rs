@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use ndarray::Array3;
 
-use super::interpolation::{Interpolation, Point, random_point};
+use super::interpolation::{Interpolation, Point};
 use crate::element::euclidean;
 use crate::error::{Result, check_index, check_positive};
 use crate::kernel::memory;
-use crate::model::{TensorTrain, Truncation};
+use crate::model::{TensorTrain, Truncation, to_core};
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
 use crate::solve::{
@@ -186,13 +186,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
             usize::MAX => DEFAULT_RANK,
             rank => rank.saturating_add(EXTRA_RANK),
         };
-        let zero = |&size: &usize| {
-            Ok(crate::model::to_core(
-                memory::zero_matrix(size, 1)?,
-                1,
-                size,
-            ))
-        };
+        let zero = |&size: &usize| Ok(to_core(memory::zero_matrix(size, 1)?, 1, size));
         let cores: Vec<Array3<T>> = shape.iter().map(zero).collect::<Result<_>>()?;
 
         let steps = (shape.len() as f64).sqrt();
@@ -217,7 +211,7 @@ impl<'a, T: Scalar> Cross<'a, T> {
     /// The relative error at fresh random points, and those of them where it is largest.
     fn check(&mut self, train: &TensorTrain<T>) -> Result<(f64, Vec<Point>)> {
         let points: Vec<Point> = (0..self.options.samples)
-            .map(|_| random_point(self.function.shape(), &mut self.random))
+            .map(|_| self.random.point(self.function.shape()))
             .collect();
         let mut values = vec![T::zero(); points.len()];
         self.function.sample(&mut values, &|position, index| {

@@ -61,7 +61,7 @@ impl<'a, T: Scalar> Interpolation<'a, T> {
                 hints
                     .iter()
                     .cloned()
-                    .chain((0..fresh).map(|_| random_point(shape, random))),
+                    .chain((0..fresh).map(|_| random.point(shape))),
             );
 
             let mut fibres = self.fibres(&behind, mode, &ahead)?;
@@ -125,8 +125,4 @@ impl<'a, T: Scalar> Interpolation<'a, T> {
         )?;
         Ok(fibres)
     }
-}
-
-pub fn random_point(shape: &[usize], random: &mut Random) -> Point {
-    shape.iter().map(|&size| random.index(size)).collect()
 }

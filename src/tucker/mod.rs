@@ -1,6 +1,7 @@
 //! Solvers for the Tucker model.
 
 mod als;
+mod compress;
 mod imputed;
 mod layout;
 mod mlsvd;
@@ -10,5 +11,6 @@ mod orthogonal;
 mod problem;
 
 pub use als::{TuckerAls, tucker_als};
+pub use compress::{Effort, ROUGH_TOLERANCE, compress};
 pub use mlsvd::{Mlsvd, mlsvd, multilinear_rank};
 pub use options::{MlsvdMethod, MlsvdOptions, TuckerInit, TuckerOptions};

@@ -4,7 +4,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
-use polyad::{Cpd, CpdOptions, Data, Init, Result, Scalar, cpd_als};
+use polyad::{
+    Cpd, CpdGd, CpdOptions, CpdSgd, Data, Decomposer, Error, Fit, GdMethod, Init, Result, Sampling,
+    Scalar, cpd, cpd_als, cpd_gevd, cpd_nls,
+};
 
 use crate::flags::{Destination, Run};
 use crate::input::{Consumer, Input, Summary};
@@ -23,7 +26,7 @@ Examples:
 )]
 pub struct Arguments {
     #[command(flatten)]
-    pub input: Input,
+    input: Input,
 
     /// The number of components
     #[arg(long, value_name = "R")]
@@ -33,12 +36,16 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Method::Auto)]
     method: Method,
 
-    /// The start: auto, random, svd, or a model file
+    /// The start: auto, random, svd, gevd, or a model file
     #[arg(long, value_name = "START", default_value = "auto", value_parser = PathBufValueParser::new().try_map(start))]
     init: Start,
 
     #[command(flatten)]
     run: Run,
+
+    /// Sample blocks of a .npy file that is too large to read; the error is then an estimate
+    #[arg(long)]
+    blocks: bool,
 
     /// Do not extrapolate between sweeps
     #[arg(long)]
@@ -58,6 +65,18 @@ enum Method {
     Auto,
     /// Alternating least squares
     Als,
+    /// The algebraic solution, by a generalized eigendecomposition
+    Gevd,
+    /// The Gauss-Newton method
+    Nls,
+    /// Gradient descent
+    Gd,
+    /// Nonlinear conjugate gradients
+    Ncg,
+    /// The limited-memory BFGS method
+    Lbfgs,
+    /// Stochastic gradient descent, by entries
+    Sgd,
 }
 
 #[derive(Clone)]
@@ -70,9 +89,10 @@ fn start(text: PathBuf) -> Result<Start, &'static str> {
     match text.to_str() {
         Some("auto") => Ok(Start::Named(Init::Auto)),
         Some("random") => Ok(Start::Named(Init::Random)),
+        Some("gevd") => Ok(Start::Named(Init::Gevd)),
         Some("svd") => Ok(Start::Named(Init::Svd)),
         _ if text.exists() => Ok(Start::File(text)),
-        _ => Err("expected auto, random, svd, or a model file that exists"),
+        _ => Err("expected auto, random, svd, gevd, or a model file that exists"),
     }
 }
 
@@ -80,9 +100,7 @@ impl Consumer for Arguments {
     fn consume<X: Data>(&self, data: &X, _: &Summary<'_>, output: &mut Output) -> Result<()> {
         let bar = Bar::new(self.run.max_iters);
         let options = options::<X::Elem>(self)?.observer(bar.observer());
-        let (method, fit) = match self.method {
-            Method::Auto | Method::Als => ("als", cpd_als(data, self.rank, options)?),
-        };
+        let (method, fit) = self.fit(data, options)?;
 
         output.field("method", method);
         output.field("rank", self.rank);
@@ -100,8 +118,44 @@ impl Consumer for Arguments {
         let shown: Vec<String> = weights.iter().copied().map(number).collect();
         output.line("weights", shown.join(" "));
         output.field("weights", weights);
+        output.stages(&fit.report.stages);
         output.report(&fit.report);
         self.destination.save(|path| fit.model.save(path), output)
+    }
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<Output> {
+        match (self.blocks, self.method) {
+            (false, _) => self.input.feed(self),
+            (true, Method::Auto | Method::Sgd) => self.input.feed_mapped(self),
+            (true, _) => Err(Error::Other("--blocks needs --method sgd".into())),
+        }
+    }
+
+    fn fit<X: Data>(
+        &self,
+        data: &X,
+        options: CpdOptions,
+    ) -> Result<(&'static str, Fit<Cpd<X::Elem>>)> {
+        let rank = self.rank;
+        let descend = |options, method| CpdGd::new(options).method(method).decompose(data, rank);
+        let sample = |options, sampling| {
+            CpdSgd::new(options)
+                .sampling(sampling)
+                .decompose(data, rank)
+        };
+        Ok(match self.method {
+            _ if self.blocks => ("sgd", sample(options, Sampling::Blocks)?),
+            Method::Auto => ("auto", cpd(data, rank, options)?),
+            Method::Als => ("als", cpd_als(data, rank, options)?),
+            Method::Gevd => ("gevd", cpd_gevd(data, rank, options)?),
+            Method::Nls => ("nls", cpd_nls(data, rank, options)?),
+            Method::Gd => ("gd", descend(options, GdMethod::Steepest)?),
+            Method::Ncg => ("ncg", descend(options, GdMethod::Ncg)?),
+            Method::Lbfgs => ("lbfgs", descend(options, GdMethod::Lbfgs)?),
+            Method::Sgd => ("sgd", sample(options, Sampling::Entries)?),
+        })
     }
 }
 

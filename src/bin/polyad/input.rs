@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use polyad::io::{self, AnyTensor, Loaded, TnsOptions};
-use polyad::{Complex64, Data, Error, Incomplete, Result, Scalar, Tensor};
+use polyad::io::{self, AnyTensor, Loaded, MappedArray, TnsOptions};
+use polyad::{Complex32, Complex64, Data, Error, Incomplete, Result, Scalar, Tensor};
 
 use crate::output::Output;
 
@@ -72,6 +72,36 @@ impl Input {
         Ok(output)
     }
 
+    /// For a command that only samples a dense file.
+    pub fn feed_mapped(&self, consumer: &impl Consumer) -> Result<Output> {
+        fn feed<T: Scalar>(x: MappedArray<T>, consumer: &impl Consumer) -> Result<Output> {
+            let (x, mut output) = (x.view(), Output::default());
+            let summary = Summary {
+                kind: "dense",
+                has_gaps: false,
+                entries: x.len(),
+                missing: &|| 0.0,
+                norm: &|| Tensor::from(&x).norm(),
+            };
+            hand_over(&x, x.shape(), &summary, consumer, &mut output).map(|()| output)
+        }
+
+        self.check_dense_flags()?;
+        let path = &self.file;
+        let narrow = io::map_npy::<f32>(path).map(|x| feed(x, consumer));
+        let complex = narrow.or_else(|_| io::map_npy::<Complex32>(path).map(|x| feed(x, consumer)));
+        let wide = complex.or_else(|_| io::map_npy::<Complex64>(path).map(|x| feed(x, consumer)));
+        wide.unwrap_or_else(|_| feed(io::map_npy::<f64>(path)?, consumer))
+    }
+
+    fn check_dense_flags(&self) -> Result<()> {
+        if self.unlisted == Unlisted::Missing || self.index_base.is_some() || self.shape.is_some() {
+            let reason = "--unlisted, --index-base and --shape are for .tns files; in a dense file, NaN marks what is missing";
+            return Err(Error::Other(reason.into()));
+        }
+        Ok(())
+    }
+
     /// By the contents of a regular file. A pipe can be read only once, so it goes by its name.
     fn is_numpy(&self) -> bool {
         if !self.file.is_file() {
@@ -91,10 +121,7 @@ impl Input {
         consumer: &impl Consumer,
         output: &mut Output,
     ) -> Result<()> {
-        if self.unlisted == Unlisted::Missing || self.index_base.is_some() || self.shape.is_some() {
-            let reason = "--unlisted, --index-base and --shape are for .tns files; in a dense file, NaN marks what is missing";
-            return Err(Error::Other(reason.into()));
-        }
+        self.check_dense_flags()?;
         let norm = x.norm();
         if !norm.is_nan() {
             let summary = Summary {

@@ -37,7 +37,7 @@ enum Command {
 fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
-        Command::Cpd(arguments) => arguments.input.feed(&arguments),
+        Command::Cpd(arguments) => arguments.run(),
         Command::Tucker(arguments) => arguments.input.feed(&arguments),
         Command::Tt(arguments) => arguments.input.feed(&arguments),
         Command::Info(arguments) => arguments.input.feed(&arguments),

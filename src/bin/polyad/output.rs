@@ -1,7 +1,7 @@
 //! What a command has to say, for people and for programs.
 
-use polyad::{Report, Scalar};
-use serde_json::{Map, Value};
+use polyad::{Report, Scalar, Stage};
+use serde_json::{Map, Value, json};
 
 use crate::input::Summary;
 
@@ -68,6 +68,17 @@ impl Output {
         );
         self.field("ranks", ranks);
         self.field("stored", stored);
+    }
+
+    /// Adds the methods that were chosen, if any were.
+    pub fn stages(&mut self, stages: &[Stage]) {
+        if stages.is_empty() {
+            return;
+        }
+        let words: Vec<String> = stages.iter().map(Stage::to_string).collect();
+        let object = |stage: &Stage| json!({"method": stage.method, "on_core": stage.on_core, "iterations": stage.iterations});
+        self.line("stages", words.join(", "));
+        self.field("stages", stages.iter().map(object).collect::<Value>());
     }
 
     /// Adds what every fit reports.

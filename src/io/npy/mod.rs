@@ -2,6 +2,7 @@
 
 mod dtype;
 mod header;
+mod mapped;
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -12,6 +13,7 @@ use num_complex::{Complex32, Complex64};
 pub(super) use self::dtype::Dtype;
 use self::dtype::Kind;
 pub(super) use self::header::Header;
+pub use self::mapped::{MappedArray, map_npy};
 use super::fault::{Outcome, refuse};
 use super::file;
 use crate::error::Result;

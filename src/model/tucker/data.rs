@@ -15,8 +15,8 @@ use crate::kernel::{Padded, Scratch};
 use crate::linalg::{Matrix, Store, Threads, multiply};
 use crate::scalar::Scalar;
 use crate::tensor::{
-    Basis, Data, DenseTree, Factors, Matricized, Operand, Projector, Reducible, Scaled, Schedule,
-    Sweep, Unfolding,
+    Basis, Data, DenseTree, Factors, FnTensor, Matricized, Operand, Projector, Reducible, Scaled,
+    Schedule, Storage, Sweep, Unfolding,
 };
 
 impl<T: Scalar> Data for Tucker<T> {
@@ -63,6 +63,20 @@ impl<T: Scalar> Operand<T> for Compressed<'_, T> {
         &self.shape
     }
 
+    fn storage(&self) -> Storage {
+        Storage::Model
+    }
+
+    fn sweep_work(&self) -> f64 {
+        2.0 * self.given.stored_len() as f64
+    }
+
+    fn function(&self) -> Result<FnTensor<'_, T>> {
+        FnTensor::new(&self.shape, |index| {
+            self.given.entry(index).unwrap_or(T::of_real(f64::INFINITY))
+        })
+    }
+
     fn norm(&self) -> Result<f64> {
         let UnitTucker { model, exponent } = self.unit()?;
         Ok(times_power_of_two(model.core.norm(), *exponent))
@@ -71,13 +85,12 @@ impl<T: Scalar> Operand<T> for Compressed<'_, T> {
     fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
         let ScaledTucker { model, gain } = self.scaled(gain)?;
         let sizes = model.core.shape();
-        let zeros = |&size: &usize| Padded::zeros(size, schedule.rank);
         Ok(Box::new(CoreSweep {
             model,
             core: DenseTree::dense(model.core.array(), gain, schedule)?,
-            projected: Factors::new(sizes.iter().map(zeros).collect::<Result<_>>()?),
+            projected: Factors::zeros(sizes, schedule.rank)?,
             versions: vec![None; sizes.len()],
-            small: zeros(&schedule.longest(sizes))?,
+            small: Padded::zeros(schedule.longest(sizes), schedule.rank)?,
             scratch: Scratch::default(),
         }))
     }

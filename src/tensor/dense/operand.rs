@@ -8,7 +8,9 @@ use super::{DenseTree, Matricized, Tensor};
 use crate::element::not_finite;
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::tensor::{Data, Factors, Operand, Projector, Reducible, Schedule, Sweep, Unfolding};
+use crate::tensor::{
+    Data, Factors, FnTensor, Operand, Projector, Reducible, Schedule, Storage, Sweep, Unfolding,
+};
 
 impl<T: Scalar, D: Dimension> Data for ArrayRef<T, D> {
     type Elem = T;
@@ -39,6 +41,14 @@ struct Dense<'a, T>(ArrayViewD<'a, T>);
 impl<T: Scalar> Operand<T> for Dense<'_, T> {
     fn shape(&self) -> &[usize] {
         self.0.shape()
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::Dense
+    }
+
+    fn function(&self) -> Result<FnTensor<'_, T>> {
+        FnTensor::new(self.0.shape(), |index| self.0[index])
     }
 
     fn norm(&self) -> Result<f64> {

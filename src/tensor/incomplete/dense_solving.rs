@@ -10,7 +10,7 @@ use crate::kernel::Padded;
 use crate::scalar::Scalar;
 use crate::tensor::dense::DenseTree;
 use crate::tensor::list::{Entries, ListSweep};
-use crate::tensor::{Data, Factors, Matricized, Operand, Schedule, Sweep, Unfolding};
+use crate::tensor::{Data, Factors, Matricized, Operand, Schedule, Storage, Sweep, Unfolding};
 
 /// Imputation is chosen up to this share of missing entries in all. Beyond it, visiting them one by
 /// one costs more than the row-wise Gram matrices do.
@@ -19,6 +19,8 @@ const IMPUTED_SHARE: f64 = 0.02;
 const IMPUTED_SLICE_SHARE: f64 = 0.5;
 /// Below this share of observed entries, a list of them is quicker than passes over the array.
 const LISTED_SHARE: f64 = 0.05;
+/// Up to this share of missing entries, a dense pass and one over the holes beat one over the rest.
+const FEW_HOLES_SHARE: f64 = 0.4;
 /// Products of pairs of columns may take as much memory as the data, or else this much.
 const FREE_PAIR_BYTES: f64 = 32e6;
 
@@ -31,6 +33,12 @@ impl<T: Scalar> Data for Incomplete<T> {
 }
 
 impl<T: Scalar> Incomplete<T> {
+    /// Zeros, each with the weight that its entry lacks.
+    fn holes(&self) -> &Entries<T> {
+        self.holes
+            .get_or_init(|| self.list(|_, weight| (T::zero(), 1.0 - weight)))
+    }
+
     fn weighted_values(&self) -> &ArrayRefD<T> {
         self.weighted.as_ref().unwrap_or(&self.values)
     }
@@ -39,6 +47,10 @@ impl<T: Scalar> Incomplete<T> {
 impl<T: Scalar> Operand<T> for &Incomplete<T> {
     fn shape(&self) -> &[usize] {
         self.values.shape()
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::Dense
     }
 
     fn norm(&self) -> Result<f64> {
@@ -89,6 +101,11 @@ impl<T: Scalar> Gaps<T> for Incomplete<T> {
             .get_or_init(|| self.list(|x, weight| (x, weight)))
     }
 
+    fn few_holes(&self) -> Option<&Entries<T>> {
+        (self.weighted.is_none() && self.coverage.density >= 1.0 - FEW_HOLES_SHARE)
+            .then(|| self.holes())
+    }
+
     fn arrays(&self) -> Option<[&ArrayRefD<T>; 2]> {
         Some([&self.values, &self.weights])
     }
@@ -123,9 +140,7 @@ impl<T: Scalar> Gaps<T> for Incomplete<T> {
     }
 
     fn imputation(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Imputation<T> + '_>> {
-        let holes = self
-            .holes
-            .get_or_init(|| self.list(|_, weight| (T::zero(), 1.0 - weight)));
+        let holes = self.holes();
         Ok(Box::new(ObservedPlusHoles {
             observed: DenseTree::dense(self.weighted_values(), gain, schedule)?,
             observed_part: Padded::zeros(schedule.longest(self.shape()), schedule.rank)?,
@@ -219,7 +234,6 @@ impl<T: Scalar> RowSystems<T> for PairedColumns<'_, T> {
 struct ObservedPlusHoles<'a, T: Scalar> {
     observed: DenseTree<'a, T>,
     observed_part: Padded<T>,
-    /// Zeros, each with the weight that its entry lacks.
     holes: &'a Entries<T>,
     hole_sweep: ListSweep<'a, T>,
 }

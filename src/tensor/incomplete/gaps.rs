@@ -32,6 +32,14 @@ pub trait Gaps<T> {
     where
         T: Element;
 
+    /// Zeros at the missing entries, if a sum over all cells less one over these is the quicker way.
+    fn few_holes(&self) -> Option<&Entries<T>>
+    where
+        T: Element,
+    {
+        None
+    }
+
     /// The values and the weights of all cells, laid out alike, if they are stored.
     fn arrays(&self) -> Option<[&ArrayRefD<T>; 2]> {
         None

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::kernel::{Padded, Scratch};
 use crate::scalar::Scalar;
 use crate::tensor::list::{Entries, Fibres, ListSweep};
-use crate::tensor::{Data, Factors, Operand, Schedule, Sweep, Unfolding};
+use crate::tensor::{Data, Factors, Operand, Schedule, Storage, Sweep, Unfolding};
 
 impl<T: Scalar> Data for Observations<T> {
     type Elem = T;
@@ -20,6 +20,14 @@ impl<T: Scalar> Data for Observations<T> {
 impl<T: Scalar> Operand<T> for &Observations<T> {
     fn shape(&self) -> &[usize] {
         self.entries.shape()
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::List
+    }
+
+    fn sweep_work(&self) -> f64 {
+        self.entries.sweep_work()
     }
 
     fn norm(&self) -> Result<f64> {

@@ -19,11 +19,11 @@ pub use self::projector::ListProjector;
 pub use self::reducible::{ScaledList, multiply_fibres};
 pub use self::sort::{Chunk, sort};
 pub use self::sweep::ListSweep;
-use super::Factors;
+use super::{Factors, FnTensor};
 use crate::element::{Element, euclidean, gain_for};
 use crate::error::{Error, Result, check_index, check_modes};
-use crate::kernel::Padded;
 use crate::kernel::sparse::List;
+use crate::kernel::{Padded, memory};
 use crate::scalar::Scalar;
 
 /// Indices are stored in 32 bits, which halves the memory that an MTTKRP streams through.
@@ -57,6 +57,36 @@ impl<T: Scalar> Entries<T> {
             weights,
             compressed: Arc::default(),
         }
+    }
+
+    /// All the entries of a function, zeros too.
+    pub fn of_every_cell(function: &FnTensor<'_, T>) -> Result<Self> {
+        let shape = function.shape();
+        check_list_shape(shape)?;
+        let mut chunk = Chunk {
+            indices: memory::zeroed(&[shape, &[shape.len()]].concat())?,
+            values: memory::zeroed(shape)?,
+        };
+        for (mut position, index) in chunk.indices.chunks_exact_mut(shape.len()).enumerate() {
+            for (to, &size) in index.iter_mut().zip(shape).rev() {
+                (*to, position) = ((position % size) as u32, position / size);
+            }
+        }
+        function.sample(&mut chunk.values, &|position, index| {
+            let stored = &chunk.indices[position * shape.len()..];
+            index
+                .iter_mut()
+                .zip(stored)
+                .for_each(|(to, &i)| *to = i as usize);
+        })?;
+        Ok(Self::new(shape, chunk, None))
+    }
+
+    /// See [`Operand::sweep_work`](crate::tensor::Operand::sweep_work).
+    pub fn sweep_work(&self) -> f64 {
+        /// A product with a row that must be fetched, beside one in a dense pass.
+        const FETCH_COST: f64 = 4.0;
+        FETCH_COST * memory::cells(&[self.len(), self.shape.len(), self.shape.len()])
     }
 
     pub fn shape(&self) -> &[usize] {

@@ -5,7 +5,10 @@ mod algebra;
 use ndarray::{AsArray, Dimension};
 
 use super::list::{self, Chunk, Entries, Fibres, ListProjector, ListSweep, ScaledList};
-use super::{Data, Factors, Operand, Projector, Reducible, Schedule, Sweep, Tensor, Unfolding};
+use super::{
+    Data, Factors, FnTensor, Operand, Projector, Reducible, Schedule, Storage, Sweep, Tensor,
+    Unfolding,
+};
 use crate::element::{check_finite, overflow};
 use crate::error::{Result, check_index};
 use crate::scalar::Scalar;
@@ -167,15 +170,33 @@ impl<T: Scalar> Data for SparseTensor<T> {
     type Elem = T;
 
     fn operand(&self) -> Box<dyn Operand<T> + '_> {
-        Box::new(Sparse(&self.entries))
+        Box::new(Sparse(self))
     }
 }
 
-struct Sparse<'a, T: Scalar>(&'a Entries<T>);
+struct Sparse<'a, T: Scalar>(&'a SparseTensor<T>);
 
 impl<T: Scalar> Operand<T> for Sparse<'_, T> {
     fn shape(&self) -> &[usize] {
         self.0.shape()
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::List
+    }
+
+    fn sweep_work(&self) -> f64 {
+        self.0.entries.sweep_work()
+    }
+
+    fn function(&self) -> Result<FnTensor<'_, T>> {
+        FnTensor::new(self.shape(), |index| {
+            self.0.entry(index).unwrap_or_default()
+        })
+    }
+
+    fn nonzeros(&self) -> Option<&Entries<T>> {
+        Some(&self.0.entries)
     }
 
     fn norm(&self) -> Result<f64> {
@@ -183,24 +204,25 @@ impl<T: Scalar> Operand<T> for Sparse<'_, T> {
     }
 
     fn sweep(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
-        Ok(Box::new(ListSweep::tree(self.0, gain, schedule)?))
+        Ok(Box::new(ListSweep::tree(&self.0.entries, gain, schedule)?))
     }
 
     fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64> {
         Ok(self
             .0
+            .entries
             .with_factors(factors, |list| T::sparse_residual(list, gain)))
     }
 
     fn unfolding(&self, gain: f64, mode: usize) -> Result<Box<dyn Unfolding<T> + '_>> {
-        Ok(Box::new(Fibres::new(self.0, &[mode], gain)?))
+        Ok(Box::new(Fibres::new(&self.0.entries, &[mode], gain)?))
     }
 
     fn projector(&self, gain: f64) -> Result<Box<dyn Projector<T> + '_>> {
-        Ok(Box::new(ListProjector::new(self.0, gain)))
+        Ok(Box::new(ListProjector::new(&self.0.entries, gain)))
     }
 
     fn reducible(&self, gain: f64) -> Result<Box<dyn Reducible<T> + '_>> {
-        Ok(Box::new(ScaledList::new(self.0, gain)))
+        Ok(Box::new(ScaledList::new(&self.0.entries, gain)))
     }
 }

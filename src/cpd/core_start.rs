@@ -1,0 +1,183 @@
+//! Starts that come from a compression of the data, and when they are worth their cost.
+
+use std::cell::OnceCell;
+use std::time::Instant;
+
+use super::algebraic::{Route, route};
+use super::problem::Problem;
+use super::staged::{Patience, Staged};
+use super::{CpdOptions, Init};
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::model::{Cpd, Truncation, Tucker};
+use crate::scalar::Scalar;
+use crate::solve::{Control, Fit, Stage};
+use crate::tensor::{Data, Factors, Storage};
+use crate::tucker::{Effort, compress};
+
+/// Noise moves a little of each component out of the first `R` singular vectors.
+pub const EXTRA_RANK: usize = 2;
+/// Compression comes first from this many cells on, if the core has this many times fewer.
+const LARGE_CELLS: f64 = 2.5e5;
+const LEAST_SHRINKAGE: f64 = 30.0;
+/// The algebraic start is tried up to this rank, or the second one if it needs the compound route.
+const ALGEBRAIC_RANKS: [usize; 2] = [64, 16];
+
+/// A core that takes more iterations than this is hard, and gets further starts.
+const EASY_ITERATIONS: usize = 30;
+const FURTHER_STARTS: usize = 2;
+/// Two starts whose errors differ by this share have found the same minimum.
+const AGREEMENT: f64 = 1e-2;
+const CORE_ITERATIONS: usize = 150;
+/// The core only stands in for the data, so its last digits are not worth having.
+const CORE_TOLERANCE: f64 = 1e-6;
+
+/// Lists beyond this much work a sweep stay with ALS.
+const SHORT_LIST: f64 = 1e7;
+
+impl<T: Scalar> Problem<'_, T> {
+    fn core_shape(&self) -> Vec<usize> {
+        self.data
+            .shape()
+            .iter()
+            .map(|&size| size.min(self.rank + EXTRA_RANK))
+            .collect()
+    }
+
+    pub fn is_dense_or_short(&self) -> bool {
+        self.data.storage() != Storage::List || self.data.sweep_work() <= SHORT_LIST
+    }
+
+    /// The algebraic solution, where the start is left open and it is cheap and succeeds.
+    pub fn open_algebraic_start(&self, control: &Control) -> Option<Cpd<T>> {
+        let is_cheap =
+            self.allows_compression() && self.has_cheap_algebra() && self.is_dense_or_short();
+        let suits = is_cheap && self.data.gaps().is_none() && control.restart.number == 0;
+        Some(
+            suits
+                .then(|| self.algebraic_solution(Effort::Rough, control))?
+                .ok()?
+                .0,
+        )
+    }
+
+    /// The solver of a core is given a start, so it does not compress again.
+    pub fn allows_compression(&self) -> bool {
+        let is_small = memory::cells(&self.core_shape()) <= self.data.sweep_work().max(LARGE_CELLS);
+        self.options.init == Init::Auto
+            && self.ridge == 0.0
+            && self.data.shape().len() > 2
+            && is_small
+    }
+
+    pub fn repays_compression(&self) -> bool {
+        let (cells, is_dense) = (
+            memory::cells(self.data.shape()),
+            self.data.storage() == Storage::Dense && self.data.gaps().is_none(),
+        );
+        let shrinks =
+            cells >= LARGE_CELLS && cells >= LEAST_SHRINKAGE * memory::cells(&self.core_shape());
+        is_dense && shrinks && self.allows_compression() && self.has_cheap_algebra()
+    }
+
+    fn has_cheap_algebra(&self) -> bool {
+        match route(&self.core_shape(), self.rank) {
+            Ok(Route::Compound(_)) => self.rank <= ALGEBRAIC_RANKS[1],
+            Ok(_) => self.rank <= ALGEBRAIC_RANKS[0],
+            Err(_) => false,
+        }
+    }
+
+    /// The expanded fit of the core, unless the data is zero or the run has been stopped.
+    pub fn start_from_core(
+        &self,
+        compressed: &OnceCell<Tucker<T>>,
+        control: &Control,
+        began: Instant,
+        stages: &mut Vec<Stage>,
+    ) -> Result<Option<Factors<T>>> {
+        if self.scale.norm == 0.0 || control.interruption(began).is_some() {
+            return Ok(None);
+        }
+        let compressed = match compressed.get() {
+            Some(compressed) => compressed,
+            None => {
+                let fresh = compress(
+                    self.data,
+                    &Truncation::max_rank(self.rank + EXTRA_RANK),
+                    Effort::Rough,
+                    control,
+                )?;
+                compressed.get_or_init(|| fresh)
+            }
+        };
+        stages.push(Stage::new(
+            if self.data.gaps().is_some() {
+                "tucker-als"
+            } else {
+                "mlsvd"
+            },
+            false,
+            0,
+        ));
+
+        let solve =
+            |init: Init, number: usize| self.solve_core(compressed, init, number, control, began);
+        let is_first = control.restart.number == 0;
+        let algebraic = (is_first && self.has_cheap_algebra())
+            .then(|| solve(Init::Gevd, 0).ok())
+            .flatten();
+        stages.extend(algebraic.is_some().then(|| Stage::new("gevd", true, 0)));
+        let mut best = algebraic.map_or_else(|| solve(Init::Random, 0), Ok)?;
+        stages.extend(best.report.stages.iter().map(Stage::moved_to_core));
+
+        let is_hard = best.report.iterations > EASY_ITERATIONS;
+        for number in (1..=FURTHER_STARTS).filter(|_| is_first && is_hard) {
+            if best.report.relative_error <= T::PRECISION.sqrt() {
+                break;
+            }
+            let fit = solve(Init::Random, number)?;
+            stages.extend(fit.report.stages.iter().map(Stage::moved_to_core));
+            let ratio = fit.report.relative_error / best.report.relative_error;
+            if ratio < 1.0 {
+                best = fit;
+            }
+            if (ratio - 1.0).abs() <= AGREEMENT {
+                break;
+            }
+        }
+        self.start_at(Some(&compressed.expand_cpd(&best.model)?), control)
+            .map(Some)
+    }
+
+    fn solve_core(
+        &self,
+        compressed: &Tucker<T>,
+        init: Init,
+        number: usize,
+        control: &Control,
+        began: Instant,
+    ) -> Result<Fit<Cpd<T>>> {
+        let mut options = CpdOptions::default().init(init);
+        options.control = Control {
+            max_iters: CORE_ITERATIONS,
+            tolerance: CORE_TOLERANCE,
+            observer: None,
+            ..control.clone()
+        };
+        options.control.restart.number = control.restart.number.saturating_add(number);
+        options.control.restart.elapsed += began.elapsed();
+
+        let (core, unused) = (compressed.core().operand(), OnceCell::new());
+        let problem = Problem::new(&*core, self.rank, &options)?;
+        problem.solve(&|control, began| {
+            Ok(Box::new(Staged::new(
+                &problem,
+                &unused,
+                Patience::NONE,
+                control,
+                began,
+            )?))
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! The CPD as a problem for the all-at-once engine.
+
+mod curvature;
+mod line;
+mod objective;
+#[cfg(test)]
+mod tests;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+
+pub use self::objective::CpdObjective;
+use super::problem::Problem;
+use crate::error::Result;
+use crate::scalar::Scalar;
+use crate::solve::optimize::{Optimizer, Point};
+use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
+use crate::tensor::Factors;
+
+/// Moves all free factors at once.
+pub struct Joint<'a, T: Scalar> {
+    objective: CpdObjective<'a, T>,
+    optimizer: Box<dyn Optimizer>,
+    /// With the revision of the factors that it is for.
+    point: Option<(Point, u64)>,
+}
+
+impl<'a, T: Scalar> Joint<'a, T> {
+    pub fn new(
+        problem: &'a Problem<'a, T>,
+        factors: Factors<T>,
+        optimizer: Box<dyn Optimizer>,
+    ) -> Result<Self> {
+        Ok(Self {
+            objective: CpdObjective::new(problem, factors)?,
+            optimizer,
+            point: None,
+        })
+    }
+
+    /// The current point, which is read afresh if others have changed the factors.
+    fn take_point(&mut self) -> Result<Point> {
+        match self.point.take() {
+            Some((point, revision)) if revision == self.objective.factors.revision() => Ok(point),
+            _ => self.objective.here(),
+        }
+    }
+}
+
+impl<T: Scalar> Iteration for Joint<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        let mut point = self.take_point()?;
+        if !point.x.is_empty() {
+            self.optimizer.step(&mut self.objective, &mut point)?;
+        }
+        self.point = Some((point, self.objective.factors.revision()));
+        self.objective.standing()
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        self.objective.problem.assess(&self.objective.factors)
+    }
+
+    fn floor(&self) -> f64 {
+        ROUND_OFF_UNITS * T::PRECISION
+    }
+}
+
+impl<T: Scalar> Stateful<Factors<T>> for Joint<'_, T> {
+    fn state(&mut self) -> &mut Factors<T> {
+        &mut self.objective.factors
+    }
+}
+
+/// The entries of some matrices, row after row, as real numbers.
+pub fn flatten<'m, T: Scalar>(matrices: impl IntoIterator<Item = ArrayView2<'m, T>>) -> Vec<f64> {
+    let mut flat = Vec::new();
+    for matrix in matrices {
+        for row in matrix.rows() {
+            let row: &[T::Real] =
+                bytemuck::cast_slice(row.to_slice().expect("rows are contiguous"));
+            flat.extend(row.iter().map(|&x| x.into()));
+        }
+    }
+    flat
+}
+
+/// Fills a matrix from the front of such a list, and takes that off it.
+fn unflatten<T: Scalar>(flat: &mut &[f64], mut matrix: ArrayViewMut2<'_, T>) {
+    for row in matrix.rows_mut() {
+        let row: &mut [T::Real] =
+            bytemuck::cast_slice_mut(row.into_slice().expect("rows are contiguous"));
+        let own = flat
+            .split_off(..row.len())
+            .expect("the list has every entry");
+        row.iter_mut()
+            .zip(own)
+            .for_each(|(to, &x)| *to = T::round_real(x));
+    }
+}
+
+/// A vector of the free factors' entries as one matrix for each of them.
+fn matrices_of<T: Scalar>(problem: &Problem<'_, T>, mut flat: &[f64]) -> Vec<Array2<T>> {
+    let matrix = |&mode: &usize| {
+        let mut matrix = Array2::zeros((problem.data.shape()[mode], problem.rank));
+        unflatten(&mut flat, matrix.view_mut());
+        matrix
+    };
+    problem.free.iter().map(matrix).collect()
+}

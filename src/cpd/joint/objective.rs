@@ -1,0 +1,219 @@
+//! The cost of a CPD and its gradient, `A_n G_n - mttkrp(X, n)` for each free factor.
+//!
+//! With gaps, the sum runs over a list: that of the observations, or if few are missing, that of
+//! the holes, whose terms are taken off those of all cells.
+
+use ndarray::Array2;
+
+use super::curvature::{Curvature, gram};
+use super::line::Stacked;
+use super::{flatten, matrices_of, unflatten};
+use crate::cpd::problem::Problem;
+use crate::error::Result;
+use crate::kernel::{Padded, memory};
+use crate::linalg::{Matrix, Store, Threads};
+use crate::scalar::Scalar;
+use crate::solve::Standing;
+use crate::solve::optimize::{Objective, Point, Polynomial};
+use crate::tensor::list::ListSweep;
+use crate::tensor::{Factors, Schedule, Sweep};
+
+/// About the vectors of all unknowns, in double precision, that an optimiser holds at once.
+const VECTORS: f64 = 32.0;
+
+pub struct CpdObjective<'a, T: Scalar> {
+    pub(super) problem: &'a Problem<'a, T>,
+    pub factors: Factors<T>,
+    /// The squared error and the penalty of the factors.
+    squares: [f64; 2],
+    /// The sums over all cells, and over a list.
+    cells: Option<Box<dyn Sweep<T> + 'a>>,
+    list: Option<ListSweep<'a, T>>,
+    buffer: Padded<T>,
+    /// At the point of linearisation: the MTTKRPs over all cells, and all that comes from the factors.
+    pub(super) targets: Vec<Array2<T>>,
+    pub(super) curvature: Curvature<'a, T>,
+    pub(super) stacked: Option<Stacked<'a, T>>,
+}
+
+impl<'a, T: Scalar> CpdObjective<'a, T> {
+    pub fn new(problem: &'a Problem<'a, T>, factors: Factors<T>) -> Result<Self> {
+        let (data, gain, rank) = (problem.data, problem.scale.gain, problem.rank);
+        let rows: f64 = data.shape().iter().map(|&size| size as f64).sum();
+        memory::ensure(
+            "an all-at-once CPD solver",
+            VECTORS * rows * rank as f64 * if T::IS_COMPLEX { 16.0 } else { 8.0 },
+        )?;
+
+        let schedule = Schedule {
+            rank,
+            modes: problem.free.clone(),
+            continuous: false,
+        };
+        let holes = data.gaps().and_then(|gaps| gaps.few_holes());
+        let entries = holes.or_else(|| data.gaps().map(|gaps| gaps.observed()));
+        let over_cells = holes.is_some() || entries.is_none();
+        Ok(Self {
+            problem,
+            squares: [0.0; 2],
+            cells: over_cells
+                .then(|| data.sweep(gain, &schedule))
+                .transpose()?,
+            list: entries
+                .map(|entries| ListSweep::by_slices(entries, gain, &schedule))
+                .transpose()?,
+            buffer: Padded::zeros(schedule.longest(data.shape()), rank)?,
+            targets: Vec::new(),
+            curvature: Curvature::new(problem, over_cells, entries)?,
+            stacked: None,
+            factors,
+        })
+    }
+
+    /// The point at which the factors are.
+    pub fn here(&mut self) -> Result<Point> {
+        let x = flatten(
+            self.problem
+                .free
+                .iter()
+                .map(|&mode| self.factors.get(mode).view()),
+        );
+        Ok(Point {
+            x,
+            cost: self.measure()?,
+        })
+    }
+
+    pub fn standing(&self) -> Result<Standing> {
+        self.problem.standing(self.squares[0], self.squares[1])
+    }
+
+    fn measure(&mut self) -> Result<f64> {
+        let penalty = self.problem.penalty(&self.factors);
+        let error = match self.estimated_error() {
+            Some((error, noise))
+                if noise <= self.problem.steering_accuracy() * (error + penalty) =>
+            {
+                error
+            }
+            _ => self.problem.squared_error(&self.factors)?,
+        };
+        self.squares = [error, penalty];
+        Ok((error + penalty) / 2.0)
+    }
+
+    /// `|X|^2 - 2 <X, model> + |model|^2` with a bound on its rounding error, unless that is sure
+    /// to be too large. The gradient reuses the pass that it takes.
+    fn estimated_error(&mut self) -> Option<(f64, f64)> {
+        let (&mode, data) = (self.problem.free.first()?, self.problem.scale.norm.powi(2));
+        let last = if self.squares == [0.0; 2] {
+            data
+        } else {
+            self.squares[0] + self.squares[1]
+        };
+        if self.list.is_some() || T::PRECISION * data > self.problem.steering_accuracy() * last {
+            return None;
+        }
+        self.cells
+            .as_mut()?
+            .mttkrp(mode, &self.factors, &mut self.buffer);
+        let inner = T::inner_real(self.factors.get(mode).as_slice(), self.buffer.as_slice());
+
+        let grams = self
+            .factors
+            .all()
+            .iter()
+            .map(|factor| gram(&factor.view(), &factor.view()));
+        let gram = grams.reduce(|product, gram| product * gram)?;
+        let (model, terms) = gram.fold((0.0, 0.0), |(sum, terms), x| {
+            (sum + x.widen().re, terms + x.widen().l1_norm())
+        });
+        Some((
+            data - 2.0 * inner + model,
+            2.0 * T::PRECISION * (data + terms),
+        ))
+    }
+}
+
+impl<T: Scalar> Objective for CpdObjective<'_, T> {
+    fn cost(&mut self, mut x: &[f64]) -> Result<f64> {
+        for &mode in &self.problem.free {
+            unflatten(&mut x, self.factors.edit(mode).view_mut());
+        }
+        self.measure()
+    }
+
+    fn linearize(&mut self) -> Result<Vec<f64>> {
+        self.curvature.move_to(&self.factors);
+        self.targets.clear();
+        let mut gradients = Vec::new();
+        for (position, &mode) in self.problem.free.iter().enumerate() {
+            let factor = self.factors.get(mode).view();
+            let mut gradient = factor.mapv(|x| x.scaled(self.problem.ridge));
+            if let Some(cells) = &mut self.cells {
+                cells.mttkrp(mode, &self.factors, &mut self.buffer);
+                let gram = Matrix::of(self.curvature.gram_without(position));
+                T::matmul(
+                    gradient.view_mut(),
+                    Store::Add,
+                    Matrix::of(&factor),
+                    gram,
+                    Threads::Pool,
+                );
+                gradient -= &self.buffer.view();
+                self.targets.push(self.buffer.view().to_owned());
+            }
+            if let Some(list) = &mut self.list {
+                list.residual(mode, &self.factors, &mut self.buffer);
+                let sign = if self.cells.is_some() {
+                    T::one()
+                } else {
+                    -T::one()
+                };
+                gradient.scaled_add(sign, &self.buffer.view());
+            }
+            gradients.push(gradient);
+        }
+        Ok(flatten(gradients.iter().map(|gradient| gradient.view())))
+    }
+
+    fn curvature(&mut self, vector: &[f64]) -> Vec<f64> {
+        let images = self.curvature.times(&matrices_of(self.problem, vector));
+        flatten(images.iter().map(|image| image.view()))
+    }
+
+    fn prepare(&mut self, damping: f64) -> Result<()> {
+        self.curvature.invert_blocks(damping)
+    }
+
+    fn precondition(&mut self, vector: &[f64]) -> Vec<f64> {
+        let images = self
+            .curvature
+            .solve_blocks(&matrices_of(self.problem, vector));
+        flatten(images.iter().map(|image| image.view()))
+    }
+
+    fn mean_curvature(&self) -> f64 {
+        self.curvature.mean_diagonal()
+    }
+
+    fn gradient_noise(&self) -> f64 {
+        T::PRECISION * self.problem.density * self.curvature.size_of_terms()
+    }
+
+    fn product_budget(&self) -> usize {
+        self.curvature.product_budget()
+    }
+
+    fn degree(&self) -> usize {
+        2 * self.problem.free.len()
+    }
+
+    fn along(&mut self, step: &[f64], slope: f64) -> Result<Polynomial> {
+        let steps = matrices_of(self.problem, step);
+        match self.list {
+            None => self.along_complete(&steps, slope),
+            Some(_) => self.along_sampled(&steps, slope),
+        }
+    }
+}

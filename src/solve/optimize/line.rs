@@ -1,0 +1,50 @@
+//! The exact line search. A multilinear model makes the cost along any line a polynomial.
+
+use super::{Objective, Point, dot, times};
+use crate::error::Result;
+
+/// The polynomial is fitted over steps that change the point by `REACH / degree` of its norm, over
+/// which no power of the step outgrows the others.
+const REACH: f64 = 6.0;
+/// If the cost still falls at the end of that range, one this many times as long is tried.
+const WIDENING: f64 = 4.0;
+const MAX_WIDENINGS: usize = 3;
+/// Round-off may spoil the polynomial, so the step is checked and if need be shortened.
+const MAX_TRIALS: i32 = 4;
+
+/// Moves to the lowest point in a direction, and says whether there was a lower one.
+pub fn search_line(
+    objective: &mut dyn Objective,
+    point: &mut Point,
+    gradient: &[f64],
+    direction: &[f64],
+) -> Result<bool> {
+    let (size, length) = (
+        dot(&point.x, &point.x).sqrt(),
+        dot(direction, direction).sqrt(),
+    );
+    if !(length > 0.0 && length.is_finite()) {
+        return Ok(false);
+    }
+    let mut reach =
+        if size > 0.0 { size } else { 1.0 } / length * (REACH / objective.degree() as f64).min(1.0);
+
+    let mut place = 0.0;
+    for widenings in 0..=MAX_WIDENINGS {
+        place = reach
+            * objective
+                .along(&times(reach, direction), reach * dot(gradient, direction))?
+                .least_place();
+        if place < reach || widenings == MAX_WIDENINGS {
+            break;
+        }
+        reach *= WIDENING;
+    }
+
+    for trial in (0..MAX_TRIALS).take_while(|_| place > 0.0) {
+        if point.try_step(objective, place / WIDENING.powi(trial), direction)? > 0.0 {
+            return Ok(true);
+        }
+    }
+    point.stay(objective).map(|()| false)
+}
