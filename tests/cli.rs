@@ -187,6 +187,38 @@ fn nan_in_a_dense_file_is_missing_and_the_command_says_so() {
 }
 
 #[test]
+fn every_method_fits_and_the_default_says_what_it_chose() {
+    let fit = |options: &str| cpd_json(AMINO, &format!("--rank 3 {options}"), &[]);
+    let error = |report: &Value| report["relative_error"].as_f64().unwrap();
+    for method in ["auto", "als", "nls", "gd", "ncg", "lbfgs", "sgd", "gevd"] {
+        let report = fit(&format!("--method {method}"));
+        assert!(
+            report["method"] == method
+                && error(&report) < if method == "gevd" { 0.04 } else { 0.02506 },
+            "{report}"
+        );
+    }
+    assert_eq!(fit("--seed 0")["stages"][0]["method"], "als");
+    assert_eq!(
+        error(&fit("--method als --init gevd --max-iters 0")),
+        error(&fit("--method gevd"))
+    );
+    assert!(error(&fit("--method sgd --blocks")) < 0.03);
+
+    let output = polyad(&[
+        "cpd",
+        fixture("u8.npy").to_str().unwrap(),
+        "--rank",
+        "1",
+        "--blocks",
+    ]);
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("to be mapped"),
+        "{output:?}"
+    );
+}
+
+#[test]
 fn compressions_are_reported_and_saved() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("model.npz");

@@ -9,7 +9,7 @@ import os
 import tempfile
 from pathlib import Path
 
-TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train")
+TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train", "swamp", "solvers")
 PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy"}
 
 
@@ -34,6 +34,7 @@ def main() -> None:
 
     import compression
     import dense
+    import solvers
     import sparse
     from harness import Bench, MissingOption
 
@@ -47,6 +48,8 @@ def main() -> None:
         "mlsvd": compression.mlsvd,
         "tucker": compression.tucker_als,
         "train": compression.train,
+        "swamp": solvers.swamp,
+        "solvers": solvers.survey,
     }
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}

@@ -48,17 +48,15 @@ impl<T: Scalar> Problem<'_, T> {
         self.data.storage() != Storage::List || self.data.sweep_work() <= SHORT_LIST
     }
 
-    /// The algebraic solution, where the start is left open and it is cheap and succeeds.
+    /// The algebraic solution, where the start is left open and it is cheap and has every component.
     pub fn open_algebraic_start(&self, control: &Control) -> Option<Cpd<T>> {
         let is_cheap =
             self.allows_compression() && self.has_cheap_algebra() && self.is_dense_or_short();
         let suits = is_cheap && self.data.gaps().is_none() && control.restart.number == 0;
-        Some(
-            suits
-                .then(|| self.algebraic_solution(Effort::Rough, control))?
-                .ok()?
-                .0,
-        )
+        let (model, _) = suits
+            .then(|| self.algebraic_solution(Effort::Rough, control))?
+            .ok()?;
+        Some(model).filter(|model| model.wide_weights().all(|weight| weight > 0.0))
     }
 
     /// The solver of a core is given a start, so it does not compress again.

@@ -3,6 +3,7 @@
 #[macro_use]
 mod checks;
 
+mod algebraic;
 mod als;
 mod control;
 mod cpd_model;
@@ -18,7 +19,9 @@ mod model_files;
 mod products;
 #[cfg(feature = "io")]
 mod real_data;
+mod solvers;
 mod sparse;
+mod stochastic;
 mod synthetic;
 #[cfg(feature = "io")]
 mod tns;

@@ -8,6 +8,7 @@
 //! ```
 
 use ndarray::{Array2, ArrayRef2, Zip, s};
+use num_complex::Complex64;
 
 use crate::cpd::least_squares::Inverse;
 use crate::cpd::problem::Problem;
@@ -132,6 +133,44 @@ impl<'a, T: Scalar> Curvature<'a, T> {
         &self.without[position]
     }
 
+    /// Moving scale between the columns of a component changes nothing, so the gradient has no part
+    /// in those directions. Its rounding error has, and `J^H J` is singular there.
+    pub fn remove_rescaling(&self, gradients: &mut [Array2<T>]) {
+        let factors = || self.problem.free.iter().map(|&mode| &self.factors[mode]);
+        let inner = |(factor, gradient): (&Array2<T>, &Array2<T>)| {
+            let mut sums = vec![Complex64::ZERO; factor.ncols()];
+            for (row, slopes) in factor.rows().into_iter().zip(gradient.rows()) {
+                sums.iter_mut()
+                    .zip(row)
+                    .zip(slopes)
+                    .for_each(|((sum, a), g)| *sum += (a.conj() * *g).widen());
+            }
+            sums
+        };
+        let inners: Vec<Vec<Complex64>> = factors().zip(&*gradients).map(inner).collect();
+
+        for r in 0..self.problem.rank {
+            let weights: Vec<f64> = self
+                .problem
+                .free
+                .iter()
+                .map(|&mode| self.grams[mode][[r, r]].widen().re.recip())
+                .collect();
+            let mean = inners
+                .iter()
+                .zip(&weights)
+                .map(|(inner, weight)| inner[r] * weight)
+                .sum::<Complex64>()
+                / weights.iter().sum::<f64>();
+            for (position, factor) in factors().enumerate().filter(|_| mean.is_finite()) {
+                let excess = T::narrow((inners[position][r] - mean) * weights[position]);
+                gradients[position]
+                    .column_mut(r)
+                    .scaled_add(-excess, &factor.column(r));
+            }
+        }
+    }
+
     pub fn times(&mut self, vectors: &[Array2<T>]) -> Vec<Array2<T>> {
         let ridge = self.problem.ridge;
         let mut images: Vec<Array2<T>> = vectors
@@ -204,7 +243,11 @@ impl<'a, T: Scalar> Curvature<'a, T> {
         } = *self.problem;
         let shift = damping + ridge + proximal;
         let invert = |(&mode, gram): (&usize, &Array2<T>)| {
-            let inverse = Inverse::of(gram, shift / density)?.matrix;
+            // Steps that magnify the gradient's noise any more would spoil the model in second order.
+            let mut firm = gram.clone();
+            firm.diag_mut()
+                .map_inplace(|x| *x = x.scaled(1.0 + T::PRECISION.sqrt()));
+            let inverse = Inverse::of(&firm, shift / density)?.matrix;
             let (counts, typical) = (&self.problem.counts[mode], density * mean_diagonal(gram));
             let mean = counts.iter().sum::<usize>() as f64 / counts.len() as f64;
             let share = |&count: &usize| match typical * count as f64 / mean + shift {

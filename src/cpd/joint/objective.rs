@@ -174,6 +174,9 @@ impl<T: Scalar> Objective for CpdObjective<'_, T> {
             }
             gradients.push(gradient);
         }
+        if self.problem.ridge == 0.0 {
+            self.curvature.remove_rescaling(&mut gradients);
+        }
         Ok(flatten(gradients.iter().map(|gradient| gradient.view())))
     }
 

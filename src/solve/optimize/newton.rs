@@ -87,6 +87,15 @@ impl Step {
     }
 }
 
+/// About the norm of the model, which is also the length in the preconditioner's norm of a step
+/// that changes it wholly.
+fn model_size(objective: &dyn Objective, point: &Point) -> f64 {
+    let size = (2.0 * objective.mean_curvature() * dot(&point.x, &point.x)
+        / objective.degree() as f64)
+        .sqrt();
+    size.max((2.0 * point.cost).sqrt())
+}
+
 /// Gauss-Newton steps within a radius that follows how well the model predicts.
 pub struct TrustRegion {
     radius: Option<f64>,
@@ -107,8 +116,10 @@ impl Optimizer for TrustRegion {
     fn step(&mut self, objective: &mut dyn Objective, point: &mut Point) -> Result<()> {
         let gradient = objective.linearize()?;
         objective.prepare(0.0)?;
-        // In the preconditioner's norm, a step is about as long as the change that it makes to the model.
-        let mut radius = self.radius.take().unwrap_or(1.0);
+        let mut radius = self
+            .radius
+            .take()
+            .unwrap_or_else(|| model_size(objective, point));
 
         for _ in 0..MAX_TRIALS {
             let step = solve(objective, &gradient, point.cost, 0.0, radius, self.products);
@@ -150,7 +161,8 @@ impl Dampened {
 impl Optimizer for Dampened {
     fn step(&mut self, objective: &mut dyn Objective, point: &mut Point) -> Result<()> {
         let gradient = objective.linearize()?;
-        let (mut share, mut growth) = (self.damping.take().unwrap_or(point.cost.min(1.0)), 2.0);
+        let first = || (point.cost / model_size(objective, point).powi(2)).min(1.0);
+        let (mut share, mut growth) = (self.damping.take().unwrap_or_else(first), 2.0);
 
         for _ in 0..MAX_TRIALS {
             let damping = share * objective.mean_curvature();

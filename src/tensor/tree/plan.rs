@@ -29,6 +29,9 @@ const TILE_ROWS: f64 = 8.0;
 const HORIZON: usize = 150;
 const DISCOUNT: f64 = 0.97;
 
+/// Planning longer windows would take more time than they save.
+const LONGEST_WINDOW: usize = 16;
+
 pub struct Plan {
     shape: Vec<usize>,
     /// The modes that a pass for each mode keeps.
@@ -47,7 +50,7 @@ impl Plan {
     pub fn dense<T: Element>(shape: &[usize], schedule: &Schedule) -> Self {
         let mut plan = Self::of(shape, (0..shape.len()).map(|mode| vec![mode]).collect());
         let count = schedule.modes.len();
-        let longest = count.min(shape.len() - 1).max(1);
+        let longest = count.min(shape.len() - 1).clamp(1, LONGEST_WINDOW);
         let twice = schedule.modes.repeat(2);
         let model = Costs::new::<T>(&plan, schedule.rank);
         let costs: Vec<Vec<f64>> = (0..count)

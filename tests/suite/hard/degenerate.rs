@@ -21,8 +21,14 @@ fn constant_data_is_fitted_at_too_high_a_rank<T: Scalar>(solver: Solver) {
                 3,
                 CpdOptions::default().init(init),
             );
+            // Spare components make the minimum singular, and single entries approach that slowly.
+            let near_zero = match solver {
+                _ if solver.is_stochastic() => 1e-3,
+                _ if solver.is_continuous() => 100.0 * epsilon::<T>(),
+                _ => 1000.0 * epsilon::<T>(),
+            };
             assert!(
-                fit.report.relative_error < 100.0 * epsilon::<T>(),
+                fit.report.relative_error < near_zero,
                 "{solver:?}: {}",
                 fit.report
             );
@@ -121,7 +127,9 @@ fn diverging_components_are_reported<T: Scalar>(solver: Solver) {
     let x = ArrayD::from_shape_fn(vec![2, 2, 2], |i| {
         scalar::<T>(f64::from(i.slice().iter().sum::<usize>() == 1))
     });
-    let fit = solver.fit(&x, 2, CpdOptions::default());
+    // Single entries move the components apart slowly.
+    let iterations = if solver.is_stochastic() { 10_000 } else { 1000 };
+    let fit = solver.fit(&x, 2, CpdOptions::default().max_iters(iterations));
     let warned = matches!(&fit.report.warnings[..], [Warning::Diverging { components, .. }] if components == &[0, 1]);
     assert!(warned, "{solver:?}: {}", fit.report);
 

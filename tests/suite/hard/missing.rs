@@ -116,7 +116,7 @@ fn rows_with_too_few_observations_stay_finite<T: Scalar>(solver: Solver) {
     let fit = solver
         .run_incomplete(&data, 4, CpdOptions::default().max_iters(100))
         .unwrap();
-    let enough = if solver.form == Form::Imputed {
+    let enough = if solver.form == Form::Imputed || solver.is_stochastic() {
         0.2
     } else {
         0.01

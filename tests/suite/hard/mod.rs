@@ -9,8 +9,8 @@ mod starts;
 
 use polyad::ndarray::{Array2, ArrayRefD, Slice, s};
 use polyad::{
-    Cpd, CpdOptions, Data, Fit, Incomplete, Init, Missing, Result, Scalar, SparseTensor, Tucker,
-    cpd_als,
+    Cpd, CpdAls, CpdGd, CpdNls, CpdOptions, Data, Decomposer, Fit, GdMethod, Incomplete, Init,
+    Missing, NlsMethod, Result, Scalar, SparseTensor, Tucker, UpdateOrder, cpd, cpd_als, cpd_sgd,
 };
 
 use crate::checks::{distance, epsilon, expand, wide};
@@ -20,6 +20,12 @@ pub enum Method {
     Als,
     PlainAls,
     ProximalAls,
+    SearchedAls,
+    GreedyAls,
+    Auto,
+    Nls(NlsMethod),
+    Gd(GdMethod),
+    Sgd,
 }
 
 /// How the data is handed over.
@@ -40,7 +46,7 @@ pub struct Solver {
     form: Form,
 }
 
-pub const SOLVERS: [Solver; 9] = [
+pub const SOLVERS: [Solver; 22] = [
     Solver::new(Method::Als, Form::Dense),
     Solver::new(Method::PlainAls, Form::Dense),
     Solver::new(Method::ProximalAls, Form::Dense),
@@ -50,12 +56,38 @@ pub const SOLVERS: [Solver; 9] = [
     Solver::new(Method::Als, Form::Imputed),
     Solver::new(Method::Als, Form::Listed),
     Solver::new(Method::PlainAls, Form::Listed),
+    Solver::new(Method::SearchedAls, Form::Dense),
+    Solver::new(Method::GreedyAls, Form::Dense),
+    Solver::new(Method::Auto, Form::Dense),
+    Solver::new(Method::Auto, Form::RowWise),
+    Solver::new(Method::Nls(NlsMethod::TrustRegion), Form::Dense),
+    Solver::new(Method::Nls(NlsMethod::TrustRegion), Form::Listed),
+    Solver::new(Method::Nls(NlsMethod::LevenbergMarquardt), Form::Sparse),
+    Solver::new(Method::Gd(GdMethod::Steepest), Form::Dense),
+    Solver::new(Method::Gd(GdMethod::Ncg), Form::Tucker),
+    Solver::new(Method::Gd(GdMethod::Lbfgs), Form::Dense),
+    Solver::new(Method::Gd(GdMethod::Lbfgs), Form::RowWise),
+    Solver::new(Method::Sgd, Form::Sparse),
+    Solver::new(Method::Sgd, Form::Listed),
 ];
 pub const STARTS: [Init; 3] = [Init::Auto, Init::Random, Init::Svd];
 
 impl Solver {
     const fn new(method: Method, form: Form) -> Self {
         Self { method, form }
+    }
+
+    /// Whether its path follows the data continuously. The others choose among steps, so round-off
+    /// may send them another way to the same minimum.
+    fn is_continuous(self) -> bool {
+        matches!(
+            self.method,
+            Method::Als | Method::PlainAls | Method::ProximalAls
+        )
+    }
+
+    fn is_stochastic(self) -> bool {
+        matches!(self.method, Method::Sgd)
     }
 
     fn takes_gaps(self) -> bool {
@@ -102,6 +134,14 @@ impl Solver {
         match self.method {
             Method::Als | Method::ProximalAls => cpd_als(x, rank, options),
             Method::PlainAls => cpd_als(x, rank, options.accelerate(false)),
+            Method::SearchedAls => CpdAls::new(options).line_search(true).decompose(x, rank),
+            Method::GreedyAls => CpdAls::new(options)
+                .update_order(UpdateOrder::MaxImprovement)
+                .decompose(x, rank),
+            Method::Auto => cpd(x, rank, options),
+            Method::Nls(method) => CpdNls::new(options).method(method).decompose(x, rank),
+            Method::Gd(method) => CpdGd::new(options).method(method).decompose(x, rank),
+            Method::Sgd => cpd_sgd(x, rank, options),
         }
     }
 

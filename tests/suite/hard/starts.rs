@@ -1,5 +1,6 @@
+use polyad::ndarray::s;
 use polyad::synthetic::Planted;
-use polyad::{Cpd, CpdOptions, Scalar};
+use polyad::{Cpd, CpdOptions, Init, Scalar};
 
 use super::{SOLVERS, STARTS, Solver, hard_case};
 use crate::checks::*;
@@ -63,10 +64,11 @@ fn a_seed_repeats_every_bit<T: Scalar>(solver: Solver) {
         .generate::<T>()
         .unwrap();
     for init in STARTS {
+        let draws = solver.is_continuous() || init == Init::Random;
         let options = CpdOptions::default().init(init).starts(2).max_iters(9);
         let run = |seed| solver.fit(&x.view(), 3, options.clone().seed(seed)).model;
         assert_eq!(run(5), run(5));
-        assert_ne!(run(5), run(6));
+        assert!(!draws || run(5) != run(6), "{solver:?}");
     }
 }
 
@@ -80,8 +82,15 @@ fn a_seed_repeats_every_bit_on_several_threads() {
         .num_threads(3)
         .build()
         .unwrap();
+    let smaller = x.view().slice_move(s![..60, .., ..]).into_dyn();
     for solver in SOLVERS {
-        for init in STARTS {
+        // The slower solvers share the same kernels and starts, and get less of both.
+        let (x, starts) = if solver.is_continuous() {
+            (x.view(), 3)
+        } else {
+            (smaller.view(), 1)
+        };
+        for init in STARTS.into_iter().take(starts) {
             let run = || {
                 solver
                     .run(
