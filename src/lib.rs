@@ -80,4 +80,5 @@ pub use tucker::{
 #[doc = include_str!("../docs/cpd.md")]
 #[doc = include_str!("../docs/data.md")]
 #[doc = include_str!("../docs/compression.md")]
+#[doc = include_str!("../docs/solvers.md")]
 struct Manual;

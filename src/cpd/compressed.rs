@@ -3,12 +3,12 @@
 use std::time::Instant;
 
 use super::core_start::EXTRA_RANK;
-use super::{CpdOptions, cpd_als};
-use crate::error::{Result, check_positive};
+use super::{CpdOptions, Init, cpd_als};
+use crate::error::Result;
 use crate::model::{Cpd, Truncation};
 use crate::solve::{Decomposer, Fit, Restart, Stop};
 use crate::tensor::{Data, Tensor};
-use crate::tucker::{MlsvdOptions, ROUGH_TOLERANCE, TuckerOptions, mlsvd, tucker_als};
+use crate::tucker::{MlsvdOptions, mlsvd, tucker_als};
 
 /// Runs any CPD solver on the core of a Tucker compression, and refines its result on the data.
 ///
@@ -55,7 +55,8 @@ impl<D> Compressed<D> {
         self
     }
 
-    /// The options of the [`mlsvd`]. Incomplete data is compressed by [`tucker_als`] in its place.
+    /// The options of the [`mlsvd`]. Incomplete data is compressed by [`tucker_als`] in its place,
+    /// with their seed and uncompressed modes.
     pub fn compression(mut self, options: MlsvdOptions) -> Self {
         self.compression = options;
         self
@@ -79,17 +80,17 @@ where
 
     fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
         let began = Instant::now();
-        check_positive("the rank", rank)?;
+        self.refinement
+            .clone()
+            .init(Init::Auto)
+            .fixed_modes([])
+            .validate(data.operand().shape(), rank)?;
         let truncation = self
             .truncation
             .clone()
             .unwrap_or(Truncation::max_rank(rank.saturating_add(EXTRA_RANK)));
         let compressed = match data.operand().gaps() {
-            Some(_) => tucker_als(
-                data,
-                truncation,
-                TuckerOptions::default().tolerance(ROUGH_TOLERANCE),
-            )?,
+            Some(_) => tucker_als(data, truncation, self.compression.for_gaps())?,
             None => mlsvd(data, truncation, self.compression.clone())?,
         };
         let small = self.method.decompose(compressed.model.core(), rank)?;

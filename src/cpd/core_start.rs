@@ -20,6 +20,8 @@ pub const EXTRA_RANK: usize = 2;
 /// Compression comes first from this many cells on, if the core has this many times fewer.
 const LARGE_CELLS: f64 = 2.5e5;
 const LEAST_SHRINKAGE: f64 = 30.0;
+/// Beyond that size, compression is tried at all only if a sweep has this much work for each cell of it.
+const WORK_PER_CELL: f64 = 8.0;
 /// The algebraic start is tried up to this rank, or the second one if it needs the compound route.
 const ALGEBRAIC_RANKS: [usize; 2] = [64, 16];
 
@@ -48,24 +50,41 @@ impl<T: Scalar> Problem<'_, T> {
         self.data.storage() != Storage::List || self.data.sweep_work() <= SHORT_LIST
     }
 
-    /// The algebraic solution, where the start is left open and it is cheap and has every component.
+    /// Whether the start is left open, and the algebraic solution is cheap.
+    pub fn has_open_algebraic_start(&self, control: &Control) -> bool {
+        let is_complete = self.data.gaps().is_none() && self.data.storage() != Storage::Function;
+        is_complete
+            && control.restart.number == 0
+            && self.allows_compression()
+            && self.has_cheap_algebra()
+    }
+
+    /// That solution, if it has every component.
     pub fn open_algebraic_start(&self, control: &Control) -> Option<Cpd<T>> {
-        let is_cheap =
-            self.allows_compression() && self.has_cheap_algebra() && self.is_dense_or_short();
-        let suits = is_cheap && self.data.gaps().is_none() && control.restart.number == 0;
-        let (model, _) = suits
-            .then(|| self.algebraic_solution(Effort::Rough, control))?
-            .ok()?;
-        Some(model).filter(|model| model.wide_weights().all(|weight| weight > 0.0))
+        let solution = self
+            .has_open_algebraic_start(control)
+            .then(|| self.algebraic_solution(Effort::Rough, control));
+        Some(solution?.ok()?.0).filter(|model| model.wide_weights().all(|weight| weight > 0.0))
     }
 
     /// The solver of a core is given a start, so it does not compress again.
     pub fn allows_compression(&self) -> bool {
-        let is_small = memory::cells(&self.core_shape()) <= self.data.sweep_work().max(LARGE_CELLS);
+        let (shape, core) = (self.data.shape(), self.core_shape());
+        let mut cells = memory::cells(&core);
+        if self.data.storage() == Storage::List {
+            // On the way to the core, each slice of a mode has a block of the other modes' ranks.
+            let blocks = shape
+                .iter()
+                .zip(&core)
+                .map(|(&size, &rank)| cells * size as f64 / rank as f64);
+            cells = blocks.fold(0.0, f64::max);
+        }
+        let is_small = cells <= LARGE_CELLS.max(self.data.sweep_work() / WORK_PER_CELL);
         self.options.init == Init::Auto
             && self.ridge == 0.0
-            && self.data.shape().len() > 2
+            && shape.len() > 2
             && is_small
+            && self.is_dense_or_short()
     }
 
     pub fn repays_compression(&self) -> bool {
@@ -86,17 +105,26 @@ impl<T: Scalar> Problem<'_, T> {
         }
     }
 
-    /// The expanded fit of the core, unless the data is zero or the run has been stopped.
+    /// The expanded fit of the core. The run does without it if it cannot be had.
     pub fn start_from_core(
         &self,
         compressed: &OnceCell<Tucker<T>>,
         control: &Control,
         began: Instant,
         stages: &mut Vec<Stage>,
-    ) -> Result<Option<Factors<T>>> {
-        if self.scale.norm == 0.0 || control.interruption(began).is_some() {
-            return Ok(None);
-        }
+    ) -> Option<Factors<T>> {
+        let is_wanted = self.scale.norm > 0.0 && control.interruption(began).is_none();
+        is_wanted
+            .then(|| self.fit_core(compressed, control, stages))?
+            .ok()
+    }
+
+    fn fit_core(
+        &self,
+        compressed: &OnceCell<Tucker<T>>,
+        control: &Control,
+        stages: &mut Vec<Stage>,
+    ) -> Result<Factors<T>> {
         let compressed = match compressed.get() {
             Some(compressed) => compressed,
             None => {
@@ -104,7 +132,7 @@ impl<T: Scalar> Problem<'_, T> {
                     self.data,
                     &Truncation::max_rank(self.rank + EXTRA_RANK),
                     Effort::Rough,
-                    control,
+                    &self.nested(control),
                 )?;
                 compressed.get_or_init(|| fresh)
             }
@@ -119,8 +147,7 @@ impl<T: Scalar> Problem<'_, T> {
             0,
         ));
 
-        let solve =
-            |init: Init, number: usize| self.solve_core(compressed, init, number, control, began);
+        let solve = |init: Init, number: usize| self.solve_core(compressed, init, number, control);
         let is_first = control.restart.number == 0;
         let algebraic = (is_first && self.has_cheap_algebra())
             .then(|| solve(Init::Gevd, 0).ok())
@@ -145,7 +172,6 @@ impl<T: Scalar> Problem<'_, T> {
             }
         }
         self.start_at(Some(&compressed.expand_cpd(&best.model)?), control)
-            .map(Some)
     }
 
     fn solve_core(
@@ -154,17 +180,18 @@ impl<T: Scalar> Problem<'_, T> {
         init: Init,
         number: usize,
         control: &Control,
-        began: Instant,
     ) -> Result<Fit<Cpd<T>>> {
         let mut options = CpdOptions::default().init(init);
         options.control = Control {
             max_iters: CORE_ITERATIONS,
             tolerance: CORE_TOLERANCE,
-            observer: None,
-            ..control.clone()
+            ..self.nested(control)
         };
-        options.control.restart.number = control.restart.number.saturating_add(number);
-        options.control.restart.elapsed += began.elapsed();
+        options.control.restart.number = control
+            .restart
+            .number
+            .saturating_mul(FURTHER_STARTS + 1)
+            .saturating_add(number);
 
         let (core, unused) = (compressed.core().operand(), OnceCell::new());
         let problem = Problem::new(&*core, self.rank, &options)?;

@@ -8,6 +8,7 @@ use super::problem::Problem;
 use super::{CpdOptions, Init};
 use crate::element::times_power_of_two;
 use crate::error::{Error, Result};
+use crate::kernel::memory;
 use crate::model::{Cpd, Truncation, Tucker, unit_scale};
 use crate::random::Purpose;
 use crate::scalar::Scalar;
@@ -114,7 +115,12 @@ impl<T: Scalar> Problem<'_, T> {
             .map(|&size| size.min(self.rank))
             .collect();
         route(&spans, self.rank)?;
-        let compressed = compress(self.data, &Truncation::max_rank(self.rank), effort, control)?;
+        let compressed = compress(
+            self.data,
+            &Truncation::max_rank(self.rank),
+            effort,
+            &self.nested(control),
+        )?;
         solve_compressed(&compressed, self.rank, control)
     }
 }
@@ -124,6 +130,13 @@ fn solve_compressed<T: Scalar>(
     rank: usize,
     control: &Control,
 ) -> Result<(Cpd<T>, usize)> {
+    /// The core in complex double precision, and its copies on the way to a pencil.
+    const CELL_BYTES: f64 = 64.0;
+
+    memory::ensure(
+        "the algebraic solution",
+        CELL_BYTES * compressed.core().len() as f64,
+    )?;
     let mut core = compressed.core().view().mapv(T::widen);
     let exponent = unit_scale(&mut core);
     let random = &mut control.random(Purpose::Redraw);

@@ -13,6 +13,7 @@ mod grams;
 mod greedy;
 mod joint;
 mod nls;
+mod rescue;
 mod searched;
 mod staged;
 mod stochastic;

@@ -12,7 +12,8 @@ use crate::solve::{Control, Restart, Search, control_setters, search_setters};
 #[non_exhaustive]
 pub enum Init {
     /// The solver's own choice. [`cpd()`](crate::cpd()) and the all-at-once solvers take the algebraic solution
-    /// where it is cheap. Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
+    /// where it is cheap, and any solver turns to it if it settles with a component to spare.
+    /// Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
     /// a quarter of the data is missing. If the observations are too scattered for that, it is
     /// random factors near a constant.
     #[default]
@@ -147,7 +148,7 @@ impl CpdOptions {
 
     /// Adds `weight / 2 * |A_n - current A_n|^2` to each update of a factor. It shortens the steps
     /// and makes each unique, without moving the minima. The all-at-once solvers add it to their
-    /// preconditioner. The default is 0.
+    /// preconditioner, and SGD by entries has no use for it. The default is 0.
     pub fn proximal(mut self, weight: f64) -> Self {
         self.proximal = weight;
         self

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use ndarray::Array2;
 
+use super::rescue::Rescued;
 use super::{CpdOptions, Init, degeneracy};
 use crate::element::{gain_for, overflow, times_power_of_two};
 use crate::error::{Result, check_modes};
@@ -121,6 +122,16 @@ impl<'a, T: Scalar> Problem<'a, T> {
             .min(LARGEST_PENALTY)
     }
 
+    /// The controls of a start, for a nested run whose own clock begins now.
+    pub fn nested(&self, control: &Control) -> Control {
+        let mut nested = Control {
+            observer: None,
+            ..control.clone()
+        };
+        nested.restart.elapsed = self.options.control.restart.elapsed + self.began.elapsed();
+        nested
+    }
+
     pub fn squared_error(&self, factors: &Factors<T>) -> Result<f64> {
         self.data.squared_residual(self.scale.gain, factors)
     }
@@ -172,10 +183,10 @@ impl<'a, T: Scalar> Problem<'a, T> {
         self.options
             .search
             .best(&self.options.control, self.began, |control, began| {
-                let mut engine = begin(control, began)?;
+                let mut engine = Rescued::new(self, begin(control, began)?, control);
                 let mut report = self
                     .held_out
-                    .iterate(&mut *engine, &residual, control, began)?;
+                    .iterate(&mut engine, &residual, control, began)?;
                 engine.annotate(&mut report);
                 let factors = std::mem::replace(engine.state(), Factors::new(Vec::new()));
                 drop(engine);

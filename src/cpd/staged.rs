@@ -66,6 +66,7 @@ pub struct Staged<'a, T: Scalar> {
     control: Control,
     began: Instant,
     patience: Patience,
+    tried_core: bool,
     engine: Engine<'a, T>,
     stages: Vec<Stage>,
     /// The losses of ALS and the span over which to judge them, until it has been judged too slow.
@@ -81,10 +82,10 @@ impl<'a, T: Scalar> Staged<'a, T> {
         began: Instant,
     ) -> Result<Self> {
         let mut stages = Vec::new();
-        let core = match problem.repays_compression() {
-            true => problem.start_from_core(compressed, control, began, &mut stages)?,
-            false => None,
-        };
+        let tried_core = problem.repays_compression();
+        let core = tried_core
+            .then(|| problem.start_from_core(compressed, control, began, &mut stages))
+            .flatten();
         let informed = core.is_some() || problem.options.init == Init::Gevd;
         let engine = match core {
             Some(factors) => Alternating::new(problem, factors)?,
@@ -101,6 +102,7 @@ impl<'a, T: Scalar> Staged<'a, T> {
             control: control.clone(),
             began,
             patience,
+            tried_core,
             engine: Box::new(engine),
             stages,
             watch,
@@ -135,7 +137,7 @@ impl<'a, T: Scalar> Staged<'a, T> {
                 .map(|stage| stage.iterations as f64)
                 .sum::<f64>(),
         );
-        if problem.allows_compression() && !self.stages.iter().any(|stage| stage.on_core) {
+        if problem.allows_compression() && !self.tried_core {
             if sweeps >= self.patience.core {
                 self.try_the_core()?;
             }
@@ -154,8 +156,9 @@ impl<'a, T: Scalar> Staged<'a, T> {
     /// Goes on from the fit of the core, if that is better.
     fn try_the_core(&mut self) -> Result<()> {
         let problem = self.problem;
+        self.tried_core = true;
         if let Some(other) =
-            problem.start_from_core(self.compressed, &self.control, self.began, &mut self.stages)?
+            problem.start_from_core(self.compressed, &self.control, self.began, &mut self.stages)
         {
             if problem.squared_error(&other)? < problem.squared_error(self.engine.state())? {
                 self.engine = Box::new(Alternating::new(problem, other)?);

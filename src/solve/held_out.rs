@@ -97,6 +97,8 @@ impl<S: Snapshot> Iteration for EarlyStopping<'_, S> {
     }
 
     fn own_stop(&self) -> Option<Stop> {
-        (self.since_best >= self.patience).then_some(Stop::HeldOut)
+        (self.since_best >= self.patience)
+            .then_some(Stop::HeldOut)
+            .or_else(|| self.method.own_stop())
     }
 }

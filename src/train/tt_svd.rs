@@ -10,7 +10,8 @@ use crate::tensor::{Data, Operand};
 /// Compresses a tensor to a train (TT-SVD).
 ///
 /// From left to right, core `n` holds the leading left singular vectors of what is left, with the
-/// last bond and mode `n` as its rows. Give the `N - 1` ranks of the bonds, a relative error, or
+/// last bond and mode `n` as its rows, or the identity if nothing is discarded there.
+/// Give the `N - 1` ranks of the bonds, a relative error, or
 /// any [`Truncation`]. A rank comes out lower than asked for where its neighbours allow no more.
 ///
 /// The squared error is the sum of the squares of the discarded singular values, and at most

@@ -1,8 +1,8 @@
 //! Compression of any kind of data, for other solvers to work on.
 
-use super::TuckerOptions;
 use super::layout::Layout;
 use super::problem::Problem;
+use super::{MlsvdOptions, TuckerOptions};
 use crate::error::Result;
 use crate::model::{Truncation, Tucker, rescale};
 use crate::random::Purpose;
@@ -11,8 +11,22 @@ use crate::solve::Control;
 use crate::tensor::Operand;
 use crate::tensor::spectrum::Route;
 
-/// A later fit to the data corrects what Tucker-ALS leaves at this tolerance.
-pub const ROUGH_TOLERANCE: f64 = 1e-4;
+impl TuckerOptions {
+    /// For a compression whose errors a later fit to the data corrects.
+    fn rough(self) -> Self {
+        self.tolerance(1e-4).max_iters(100)
+    }
+}
+
+impl MlsvdOptions {
+    /// The nearest options for a rough compression of incomplete data.
+    pub(crate) fn for_gaps(&self) -> TuckerOptions {
+        TuckerOptions::default()
+            .rough()
+            .seed(self.seed)
+            .uncompressed_modes(&self.uncompressed)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -31,8 +45,9 @@ pub fn compress<T: Scalar>(
         let mut options = TuckerOptions::default().seed(control.seed);
         (options.control.time_limit, options.control.cancel) =
             (control.time_limit, control.cancel.clone());
+        options.control.restart.elapsed = control.restart.elapsed;
         if effort == Effort::Rough {
-            options = options.tolerance(ROUGH_TOLERANCE);
+            options = options.rough();
         }
         return Ok(Problem::new(data, truncation, &options)?.solve()?.model);
     }

@@ -46,7 +46,15 @@ impl<'a> Layout<'a> {
                 .map_or(truncation.rank(position).min(shape[mode]), |_| 1);
             factors += memory::cells(&[shape[mode], core[mode]]);
         }
-        if truncation.lists_ranks() {
+        // Under a common limit, a model's own ranks or a list's few entries may keep the core small.
+        let is_foreseeable = match data.nonzeros() {
+            _ if truncation.lists_ranks() => true,
+            Some(entries) => {
+                core.iter().all(|&rank| rank <= entries.len()) && truncation.rank(0) < usize::MAX
+            }
+            None => false,
+        };
+        if is_foreseeable {
             let what = format_args!("a Tucker model with a core of shape {core:?}");
             memory::ensure(
                 what,

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::MlsvdOptions;
 use super::layout::Layout;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Truncation, Tucker, rescale};
 use crate::random::{Purpose, Random};
 use crate::scalar::Scalar;
@@ -36,7 +36,9 @@ const RANK_UNITS: f64 = 64.0;
 /// by way of the Gram matrix. That loses singular values below about `1e-8` of the largest in `f64`.
 /// If the truncation depends on such values, a QR factorization finds them at a few times the cost,
 /// so an error of `1e-12` can be had. An unfolding with over 512 rows and columns is iterated on
-/// when the rank is low, and only the singular values that are kept are then reported.
+/// when the rank is low, and only the singular values that are kept are then reported. A sparse
+/// one of thousands of rows has no QR, and values below about `1e-5` of the largest (`1e-2` in single
+/// precision) are not resolved; the reported error is still the true one.
 ///
 /// Source: De Lathauwer, De Moor and Vandewalle, SIAM J. Matrix Anal. Appl. 21 (2000); for the
 /// sequential form, Vannieuwenhoven, Vandebril and Meerbergen, SIAM J. Sci. Comput. 34 (2012).
@@ -122,7 +124,7 @@ impl<X: Data + ?Sized> Decomposer<X> for Mlsvd {
 /// For noisy data, ask [`mlsvd`] for an error at the level of the noise and read its ranks.
 ///
 /// # Errors
-/// As for [`mlsvd`].
+/// As for [`mlsvd`], or if a long sparse mode has singular values that it does not resolve.
 ///
 /// ```
 /// let x = polyad::Tensor::from_fn(&[5, 6, 7], |i| (i[0] + i[1] * i[2]) as f64)?;
@@ -149,10 +151,15 @@ fn ranks_of<T: Scalar>(data: &dyn Operand<T>) -> Result<Vec<usize>> {
             total: norm * norm,
             random,
         };
-        Ok(request
-            .leading(&*projector.unfolding(mode, &[])?)?
-            .vectors
-            .ncols())
+        let leading = request.leading(&*projector.unfolding(mode, &[])?)?;
+        if Some(leading.discarded) > budget {
+            return Err(Error::Unsupported {
+                what: "the multilinear rank",
+                data: "a long sparse mode with singular values too small to resolve",
+                advice: "ask mlsvd for an error, and read its ranks",
+            });
+        }
+        Ok(leading.vectors.ncols())
     };
     (0..data.shape().len())
         .map(|mode| if norm > 0.0 { rank_of(mode) } else { Ok(0) })

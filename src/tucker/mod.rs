@@ -11,6 +11,6 @@ mod orthogonal;
 mod problem;
 
 pub use als::{TuckerAls, tucker_als};
-pub use compress::{Effort, ROUGH_TOLERANCE, compress};
+pub use compress::{Effort, compress};
 pub use mlsvd::{Mlsvd, mlsvd, multilinear_rank};
 pub use options::{MlsvdMethod, MlsvdOptions, TuckerInit, TuckerOptions};

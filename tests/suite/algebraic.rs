@@ -112,6 +112,14 @@ fn degenerate_data_is_fitted<T: Scalar>() {
         (ArrayD::from_elem(vec![3, 4, 5], T::one()), 3),
         (ArrayD::zeros(vec![3, 4, 5]), 3),
         (lower.into_array(), 4),
+        (
+            Planted::new(&[6; 4], 3)
+                .generate::<T>()
+                .unwrap()
+                .0
+                .into_array(),
+            4,
+        ),
         (matrix::<T>(4, 3, 0).into_dyn(), 5),
         (Tensor::random(&[7], 0).unwrap().into_array(), 2),
         (ArrayD::ones(vec![1; 64]), 2),

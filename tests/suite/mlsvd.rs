@@ -337,6 +337,15 @@ fn the_multilinear_rank_is_that_of_the_unfoldings() {
     );
 }
 
+#[test]
+fn a_rank_that_cannot_be_resolved_is_refused() {
+    let diagonal = (0..3000).map(|i| ([i; 3], if i < 3 { 1.0 } else { 1e-10 }));
+    assert_refused(
+        multilinear_rank(&SparseTensor::from_entries(&[3000; 3], diagonal).unwrap()),
+        &["too small to resolve"],
+    );
+}
+
 /// The threshold at which a library QR drops a column grows with the number of rows.
 #[test]
 fn very_long_vectors_keep_their_digits_in_single_precision() {

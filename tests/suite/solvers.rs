@@ -260,6 +260,60 @@ fn maximum_block_improvement_takes_the_best_update_each_time() {
     }
 }
 
+/// Orthogonal components of equal weight trap most random starts.
+#[test]
+fn a_run_that_misses_a_component_is_rescued() {
+    let mut trapped = 0;
+    for seed in 0..10 {
+        let (x, _) = Planted::new(&[15, 15, 15], 6)
+            .cosine(0.0)
+            .weights(&[1.0; 6])
+            .noise(0.01)
+            .seed(seed)
+            .generate::<f64>()
+            .unwrap();
+        trapped += usize::from(
+            cpd_als(&x, 6, CpdOptions::default().init(Init::Random))
+                .unwrap()
+                .report
+                .relative_error
+                > 0.1,
+        );
+        for fit in [
+            cpd(&x, 6, CpdOptions::default()),
+            cpd_als(&x, 6, CpdOptions::default()),
+        ] {
+            let report = fit.unwrap().report;
+            assert!(
+                report.relative_error < 0.01 && report.history.is_sorted_by(|a, b| a + 1e-9 >= *b),
+                "seed {seed}: {report}"
+            );
+        }
+    }
+    assert!(trapped >= 3, "{trapped}");
+}
+
+#[test]
+fn no_solver_compresses_a_sparse_tensor_at_a_cost_beyond_its_entries() {
+    let entries = (0..3000_usize).map(|k| {
+        (
+            [k * 7 % 20_000, k * k % 20_000, k * 13 % 500, k % 19_997],
+            1.0 + k as f64,
+        )
+    });
+    let x = SparseTensor::from_entries(&[20_000; 4], entries).unwrap();
+    let peak = peak_bytes(|| {
+        drop(
+            CpdNls::new(CpdOptions::default().max_iters(1))
+                .inner_iters(1)
+                .decompose(&x, 16)
+                .unwrap(),
+        )
+    });
+    // The way to a core of this rank would take over 60 times the memory of the factors.
+    assert!(peak < 32 * 80_000 * 16 * 8, "{peak} bytes");
+}
+
 #[test]
 fn the_default_crosses_swamps() {
     let shapes: [&[usize]; 4] = [&[20, 20, 20], &[30, 12, 9], &[10, 9, 8, 7], &[40, 40, 40]];

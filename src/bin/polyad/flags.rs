@@ -8,11 +8,13 @@ use polyad::{Result, Truncation};
 
 use crate::output::Output;
 
+pub const MAX_ITERS: usize = 1000;
+
 /// The flags of an iterative solver.
 #[derive(Args)]
 pub struct Run {
     /// The most iterations of one start
-    #[arg(long, value_name = "N", default_value_t = 1000)]
+    #[arg(long, value_name = "N", default_value_t = MAX_ITERS)]
     pub max_iters: usize,
 
     /// Stop when the error falls by less than this share; 0 runs every iteration [default: 1e-8]

@@ -91,7 +91,8 @@ impl Input {
         let narrow = io::map_npy::<f32>(path).map(|x| feed(x, consumer));
         let complex = narrow.or_else(|_| io::map_npy::<Complex32>(path).map(|x| feed(x, consumer)));
         let wide = complex.or_else(|_| io::map_npy::<Complex64>(path).map(|x| feed(x, consumer)));
-        wide.unwrap_or_else(|_| feed(io::map_npy::<f64>(path)?, consumer))
+        let usual = wide.or_else(|_| io::map_npy::<f64>(path).map(|x| feed(x, consumer)));
+        usual.map_err(|error| Error::Other(format!("--blocks needs a .npy file of aligned float32, float64, complex64 or complex128 values; as float64, {error}").into()))?
     }
 
     fn check_dense_flags(&self) -> Result<()> {

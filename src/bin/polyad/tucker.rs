@@ -5,7 +5,7 @@ use polyad::{
     Data, Error, Fit, MlsvdMethod, MlsvdOptions, Result, Tucker, TuckerOptions, mlsvd, tucker_als,
 };
 
-use crate::flags::{Destination, Run, Size};
+use crate::flags::{Destination, MAX_ITERS, Run, Size};
 use crate::input::{Consumer, Input, Summary};
 use crate::output::Output;
 use crate::progress::Bar;
@@ -88,9 +88,13 @@ impl Consumer for Arguments {
 
 impl Arguments {
     fn truncate<X: Data>(&self, data: &X, method: MlsvdMethod) -> Result<Fit<Tucker<X::Elem>>> {
-        if self.ridge != 0.0 || self.run.starts != 1 || self.run.tolerance.is_some() {
+        if self.ridge != 0.0
+            || self.run.starts != 1
+            || self.run.tolerance.is_some()
+            || self.run.max_iters != MAX_ITERS
+        {
             return Err(Error::Other(
-                "--ridge, --starts and --tolerance need --method als".into(),
+                "--ridge, --starts, --max-iters and --tolerance need --method als".into(),
             ));
         }
         let options = MlsvdOptions::default()

@@ -41,31 +41,34 @@ impl Solver<'_> {
         let essential = mlsvd(x, RANK_UNITS * self.precision, MlsvdOptions::default())?.model;
         let (core, sizes) = (essential.core(), essential.ranks());
 
-        let refusal = match route(&sizes, rank) {
-            Ok(route) => {
-                let Solution {
-                    model,
-                    complex_pairs,
-                } = self.follow(core, &route, rank)?;
-                return Ok(Solution {
-                    model: padded(essential.expand_cpd(&model)?, rank)?,
-                    complex_pairs,
-                });
-            }
-            Err(refusal) => refusal,
-        };
+        let solution = route(&sizes, rank).and_then(|route| {
+            let Solution {
+                model,
+                complex_pairs,
+            } = self.follow(core, &route, rank)?;
+            Ok(Solution {
+                model: padded(essential.expand_cpd(&model)?, rank)?,
+                complex_pairs,
+            })
+        });
         // A tensor that has fewer components is at least as high in rank as in any one mode.
         let least = sizes.iter().copied().max().unwrap_or(1);
         if least < rank && route(&sizes, least).is_ok() {
-            let lower = self.solve(x, least)?;
-            if lower.model.relative_error(x)? <= self.precision.sqrt() {
+            let is_exact = |model: &Cpd<Complex64>, precision: f64| {
+                model
+                    .relative_error(x)
+                    .is_ok_and(|error| error <= precision.sqrt())
+            };
+            if let Ok(lower) = self.solve(x, least)
+                && is_exact(&lower.model, self.precision)
+            {
                 return Ok(Solution {
                     model: padded(lower.model, rank)?,
                     ..lower
                 });
             }
         }
-        Err(refusal)
+        solution
     }
 
     fn follow(&mut self, x: &Tensor<Complex64>, route: &Route, rank: usize) -> Result<Solution> {

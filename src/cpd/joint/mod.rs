@@ -75,6 +75,7 @@ impl<T: Scalar> Stateful<Factors<T>> for Joint<'_, T> {
 pub fn flatten<'m, T: Scalar>(matrices: impl IntoIterator<Item = ArrayView2<'m, T>>) -> Vec<f64> {
     let mut flat = Vec::new();
     for matrix in matrices {
+        flat.reserve_exact(matrix.len() * size_of::<T>() / size_of::<T::Real>());
         for row in matrix.rows() {
             let row: &[T::Real] =
                 bytemuck::cast_slice(row.to_slice().expect("rows are contiguous"));

@@ -62,22 +62,20 @@ impl<'a, T: Scalar> ByBlocks<'a, T> {
         let is_blind = problem.options.init == Init::Auto
             || (control.restart.number > 0 && problem.free.len() == shape.len());
         if is_blind && control.max_iters > 0 && control.interruption(began).is_none() {
-            engine.start_from_a_block(control, began)?;
+            engine.start_from_a_block(control)?;
         }
         Ok(engine)
     }
 
     /// Decomposes one block in full, and extends its factors to all rows.
-    fn start_from_a_block(&mut self, control: &Control, began: Instant) -> Result<()> {
+    fn start_from_a_block(&mut self, control: &Control) -> Result<()> {
         let indices = self.draw();
         let mut options = CpdOptions::default();
         options.control = Control {
-            observer: None,
             max_iters: options.control.max_iters,
             tolerance: options.control.tolerance,
-            ..control.clone()
+            ..self.problem.nested(control)
         };
-        options.control.restart.elapsed += began.elapsed();
         let model = cpd(&self.fetch(&indices)?, self.problem.rank, options)?.model;
 
         let (gain, order) = (self.problem.scale.gain, indices.len() as f64);

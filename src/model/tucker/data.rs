@@ -11,7 +11,7 @@ use super::Tucker;
 use super::algebra::UnitTucker;
 use crate::element::times_power_of_two;
 use crate::error::Result;
-use crate::kernel::{Padded, Scratch};
+use crate::kernel::{Padded, Scratch, memory};
 use crate::linalg::{Matrix, Store, Threads, multiply};
 use crate::scalar::Scalar;
 use crate::tensor::{
@@ -72,6 +72,13 @@ impl<T: Scalar> Operand<T> for Compressed<'_, T> {
     }
 
     fn function(&self) -> Result<FnTensor<'_, T>> {
+        /// Each entry costs a pass over the core, so up to this many cells all are formed at once.
+        const FORMED_CELLS: f64 = 1e7;
+
+        if memory::cells(&self.shape) <= FORMED_CELLS {
+            let tensor = self.given.to_tensor()?;
+            return FnTensor::new(&self.shape, move |index| tensor[index]);
+        }
         FnTensor::new(&self.shape, |index| {
             self.given.entry(index).unwrap_or(T::of_real(f64::INFINITY))
         })

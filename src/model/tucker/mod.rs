@@ -27,7 +27,8 @@ use crate::tensor::{Basis, Snapshot, Tensor};
 /// full length there.
 ///
 /// The model is itself [`Data`](crate::Data). A solver then works on the core and the factors, at
-/// a cost that follows their size and not the tensor's.
+/// a cost that follows their size and not the tensor's. Only SGD, [`tt_svd`](crate::tt_svd) and
+/// [`ht_svd`](crate::ht_svd) need its entries.
 ///
 /// ```
 /// use polyad::{Tucker, ndarray::array};
