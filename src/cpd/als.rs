@@ -93,7 +93,8 @@ impl CpdAls {
     }
 
     /// Whether to follow the change of each sweep to the exact minimum along it, in place of the
-    /// usual [extrapolation](CpdOptions::accelerate): off by default. It about triples the cost of a sweep.
+    /// usual [extrapolation](CpdOptions::accelerate): off by default. It about triples the cost of
+    /// a sweep.
     pub fn line_search(mut self, line_search: bool) -> Self {
         self.line_search = line_search;
         self

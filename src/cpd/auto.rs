@@ -21,9 +21,10 @@ use crate::tensor::{Data, Storage};
 /// 4. If it still crawls, [Gauss-Newton](crate::cpd_nls) steps take over.
 ///
 /// Before each of the last two, ALS gets about as much time as they would take. A long list of
-/// entries stays with ALS. Step 1 is left out if the options set a start or a ridge term. A [`FnTensor`](crate::FnTensor)
-/// goes to [`cpd_sgd`](crate::cpd_sgd). [`Report::stages`](crate::Report::stages) says what ran.
-/// Only iterations on the data itself are counted, observed and limited by `max_iters`.
+/// entries stays with ALS. Step 1 is left out if the options set a start or a ridge term. A
+/// [`FnTensor`](crate::FnTensor) goes to [`cpd_sgd`](crate::cpd_sgd).
+/// [`Report::stages`](crate::Report::stages) says what ran. Only iterations on the data itself are
+/// counted, observed and limited by `max_iters`.
 ///
 /// # Errors
 /// As for [`cpd_als`](crate::cpd_als).

@@ -20,7 +20,8 @@ pub const EXTRA_RANK: usize = 2;
 /// Compression comes first from this many cells on, if the core has this many times fewer.
 const LARGE_CELLS: f64 = 2.5e5;
 const LEAST_SHRINKAGE: f64 = 30.0;
-/// Beyond that size, compression is tried at all only if a sweep has this much work for each cell of it.
+/// Beyond that size, compression is tried at all only if a sweep has this much work for each cell
+/// of it.
 const WORK_PER_CELL: f64 = 8.0;
 /// The algebraic start is tried up to this rank, or the second one if it needs the compound route.
 const ALGEBRAIC_RANKS: [usize; 2] = [64, 16];

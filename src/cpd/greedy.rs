@@ -38,7 +38,8 @@ impl<T: Scalar> Alternating<'_, T> {
         if problem.data.gaps().is_some() {
             return Ok(-problem.squared_error(&self.factors)? - problem.penalty(&self.factors));
         }
-        // For a change `D` to the least point of a quadratic, it is `tr(D G D^H)`, which does not cancel.
+        // For a change `D` to the least point of a quadratic, it is `tr(D G D^H)`, which does not
+        // cancel.
         let change = &self.factors.get(mode).view() - before;
         let image = multiply(
             Matrix::of(&change),

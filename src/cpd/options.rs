@@ -11,9 +11,9 @@ use crate::solve::{Control, Restart, Search, control_setters, search_setters};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Init {
-    /// The solver's own choice. [`cpd()`](crate::cpd()) and the all-at-once solvers take the algebraic solution
-    /// where it is cheap, and any solver turns to it if it settles with a component to spare.
-    /// Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
+    /// The solver's own choice. [`cpd()`](crate::cpd()) and the all-at-once solvers take the
+    /// algebraic solution where it is cheap, and any solver turns to it if it settles with a
+    /// component to spare. Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
     /// a quarter of the data is missing. If the observations are too scattered for that, it is
     /// random factors near a constant.
     #[default]
@@ -23,7 +23,8 @@ pub enum Init {
     /// The leading left singular vectors of each unfolding, and random columns where there are
     /// fewer of those than the rank. They are exact for modes up to 512 long, and approximate beyond.
     Svd,
-    /// The algebraic solution of [`cpd_gevd`](crate::cpd_gevd), or an error if its conditions do not hold.
+    /// The algebraic solution of [`cpd_gevd`](crate::cpd_gevd), or an error if its conditions do
+    /// not hold.
     Gevd,
     /// A model of the data's shape and the wanted rank. Pass a [`Cpd`] to [`CpdOptions::init`].
     Model(AnyCpd),

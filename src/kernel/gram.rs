@@ -20,7 +20,8 @@ use crate::error::Result;
 const DEPTH: usize = 128;
 /// A tile takes this many steps for each line that it prefetches.
 const STEPS_PER_LINE: usize = 4;
-/// More stretches of columns than threads even out the work, if each is this many times as long as it is high.
+/// More stretches of columns than threads even out the work, if each is this many times as long as
+/// it is high.
 const STRETCH_ASPECT: usize = 16;
 
 /// `X X^H`, of which only the lower triangle is set.
@@ -217,7 +218,8 @@ impl<'a, T: Vectorized> Packer<'a, T> {
         {
             for (line, &column) in strip.chunks_exact_mut(width).zip(&self.block) {
                 for (to, &row) in line.iter_mut().zip(rows) {
-                    // SAFETY: the two sets of axes partition those of the array, and the block was checked.
+                    // SAFETY: the two sets of axes partition those of the array, and the block was
+                    // checked.
                     *to = unsafe { *source.offset(row + column) }
                         .times_real(gain)
                         .times_real(gain);

@@ -89,9 +89,10 @@ macro_rules! search_setters {
             self
         }
 
-        /// Stops when the error on these observations has not fallen for [`patience`](Self::patience)
-        /// iterations, and returns the model at which it was lowest. Starts are then compared by it too.
-        /// [`Stop::HeldOut`](crate::Stop::HeldOut) has an example.
+        /// Stops when the error on these observations has not fallen for
+        /// [`patience`](Self::patience) iterations, and returns the model at which it was lowest.
+        /// Starts are then compared by it too. [`Stop::HeldOut`](crate::Stop::HeldOut) has an
+        /// example.
         pub fn held_out<T: $crate::Scalar>(
             mut self,
             observations: &$crate::Observations<T>,

@@ -12,9 +12,9 @@ use crate::tensor::{Data, Operand};
 ///
 /// From the leaves to the root, each node takes the leading left singular vectors of what is left,
 /// with its mode or its two children as the rows, or the identity if nothing is discarded there.
-/// Give a rank for each node but the root, a
-/// relative error, or any [`Truncation`]. A rank comes out lower than asked for where those before
-/// it allow no more. All matrices but the root's have orthonormal columns.
+/// Give a rank for each node but the root, a relative error, or any [`Truncation`]. A rank comes
+/// out lower than asked for where those before it allow no more. All matrices but the root's have
+/// orthonormal columns.
 ///
 /// The squared error is the sum of the squares of the discarded singular values. The report has
 /// those of each node, which are found as for [`mlsvd`](crate::mlsvd).

@@ -25,9 +25,9 @@ use crate::tensor::Data;
 /// array is `I_n x R^(N-1)`.
 ///
 /// Incomplete data is fitted over its observations. If every slice is at least half observed, the
-/// gaps are filled from the model before each of the first 60 sweeps. Otherwise each row of each factor is a
-/// weighted least-squares fit, and the core follows by conjugate gradients. That way also takes a
-/// [ridge term](TuckerOptions::ridge).
+/// gaps are filled from the model before each of the first 60 sweeps. Otherwise each row of each
+/// factor is a weighted least-squares fit, and the core follows by conjugate gradients. That way
+/// also takes a [ridge term](TuckerOptions::ridge).
 ///
 /// Source: De Lathauwer, De Moor and Vandewalle, "On the best rank-1 and rank-(R1, R2, ..., RN)
 /// approximation of higher-order tensors", SIAM J. Matrix Anal. Appl. 21 (2000).

@@ -29,8 +29,8 @@ const RANK_UNITS: f64 = 64.0;
 /// |X - model|^2  <=  D  <=  N |X - best model of these ranks|^2
 /// ```
 ///
-/// The report has the error, the [bound](Report::error_bound) from `D`, and each mode's
-/// [singular values](Report::singular_values). [`tucker_als`](crate::tucker_als) lowers the error further.
+/// The report has the error, the [bound](Report::error_bound) from `D`, and each mode's [singular
+/// values](Report::singular_values). [`tucker_als`](crate::tucker_als) lowers the error further.
 ///
 /// A mode of length `I` costs `I / 2` multiplications for each entry of what is left of the data,
 /// by way of the Gram matrix. That loses singular values below about `1e-8` of the largest in `f64`.

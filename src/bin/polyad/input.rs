@@ -92,7 +92,8 @@ impl Input {
         let complex = narrow.or_else(|_| io::map_npy::<Complex32>(path).map(|x| feed(x, consumer)));
         let wide = complex.or_else(|_| io::map_npy::<Complex64>(path).map(|x| feed(x, consumer)));
         let usual = wide.or_else(|_| io::map_npy::<f64>(path).map(|x| feed(x, consumer)));
-        usual.map_err(|error| Error::Other(format!("--blocks needs a .npy file of aligned float32, float64, complex64 or complex128 values; as float64, {error}").into()))?
+        let needs = "--blocks needs a .npy file of aligned single or double precision values";
+        usual.map_err(|error| Error::Other(format!("{needs}; as float64, {error}").into()))?
     }
 
     fn check_dense_flags(&self) -> Result<()> {

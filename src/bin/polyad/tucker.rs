@@ -42,7 +42,8 @@ pub struct Arguments {
     #[command(flatten, next_help_heading = "Options of --method als")]
     run: Run,
 
-    /// With missing entries, add L/2 times the squared norms of the factors and the core to the objective
+    /// With missing entries, add L/2 times the squared norms of the factors and the core to the
+    /// objective
     #[arg(long, value_name = "L", default_value_t = 0.0)]
     ridge: f64,
 }

@@ -309,7 +309,8 @@ impl<'a, T: Scalar> Curvature<'a, T> {
     }
 
     pub fn product_budget(&self) -> usize {
-        /// A listed entry, or one of a vector, takes as long as this many multiplications in a dense pass.
+        /// A listed entry, or one of a vector, takes as long as this many multiplications in a
+        /// dense pass.
         const SLOW: f64 = 10.0;
 
         let (rank, order) = (self.problem.rank as f64, self.factors.len() as f64);

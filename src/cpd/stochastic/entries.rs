@@ -112,7 +112,8 @@ impl<'a, T: Scalar> ByEntries<'a, T> {
         (slices.iter().map(rate).collect(), scales)
     }
 
-    /// One exact step on the terms that no entry stands for: the ridge, and the zeros of a sparse tensor.
+    /// One exact step on the terms that no entry stands for: the ridge, and the zeros of a sparse
+    /// tensor.
     fn step_on_the_rest(&mut self, rates: &[Vec<f64>], scales: &[Vec<T>]) -> Result<()> {
         let problem = self.problem;
         let schedule = Schedule {

@@ -22,7 +22,8 @@ impl<'a, T: Scalar> Sampled<'a, T> {
     pub fn new(function: FnTensor<'a, T>, seed: u64) -> Result<Self> {
         let (shape, cells) = (function.shape(), memory::cells(function.shape()));
         check_list_shape(shape)?;
-        // The solver's entries are about one over the root of the cells, and their squares must not underflow.
+        // The solver's entries are about one over the root of the cells, and their squares must not
+        // underflow.
         if cells.recip() < T::PRECISION.powi(4) {
             return Err(overflow::<T>(format!("a tensor of {cells:.0e} cells")));
         }

@@ -213,7 +213,8 @@ impl<T: Scalar> TensorTrain<T> {
     /// cores but the last. For the distance to another train, take the norm of their difference.
     ///
     /// # Errors
-    /// If the shapes differ, an entry of the data is not finite, or that product does not fit in memory.
+    /// If the shapes differ, an entry of the data is not finite, or that product does not fit in
+    /// memory.
     pub fn relative_error<X: Data<Elem = T> + ?Sized>(&self, data: &X) -> Result<f64> {
         check_shape("the data", data.operand().shape(), &self.shape())?;
         self.with_last_factor()?.relative_error(data)

@@ -64,7 +64,8 @@ impl<T: Scalar> TensorTrain<T> {
         Ok(Self::of(cores))
     }
 
-    /// The train over `2^exponent`, with orthonormal rows in all cores but the first, whose norm is near 1.
+    /// The train over `2^exponent`, with orthonormal rows in all cores but the first, whose norm is
+    /// near 1.
     pub(super) fn right_orthogonal(&self) -> Result<(Vec<Array3<T>>, f64)> {
         let mut cores = self.cores.clone();
         let mut exponent: f64 = cores.iter_mut().map(|core| unit_scale(core)).sum();

@@ -242,7 +242,8 @@ impl<T: Scalar> Snapshot for Tucker<T> {
     }
 }
 
-/// A [`Tucker`] model of any scalar type, held without loss. It lets one set of options serve every type.
+/// A [`Tucker`] model of any scalar type, held without loss. It lets one set of options serve every
+/// type.
 #[derive(Clone, Debug, PartialEq)]
 pub struct AnyTucker(Arc<Tucker<Complex64>>);
 

@@ -56,7 +56,8 @@ fn solve(
         add_multiple(&mut step, length, &direction);
         add_multiple(&mut residual, -length, &image);
         step_step += length * (2.0 * step_direction + length * direction_direction);
-        // `J^T J` is singular, and would magnify the part of the gradient's noise that is outside its range.
+        // `J^T J` is singular, and would magnify the part of the gradient's noise that is outside
+        // its range.
         if length < free || dot(&residual, &residual) <= noise * noise {
             break;
         }
