@@ -310,8 +310,9 @@ fn no_solver_compresses_a_sparse_tensor_at_a_cost_beyond_its_entries() {
                 .unwrap(),
         )
     });
-    // The way to a core of this rank would take over 60 times the memory of the factors.
-    assert!(peak < 32 * 80_000 * 16 * 8, "{peak} bytes");
+    // The solver's check of the memory reserves 32 times that of the factors, untouched, and the
+    // count includes it. The way to a core of this rank would take over 60 times.
+    assert!(peak < 36 * 80_000 * 16 * 8, "{peak} bytes");
 }
 
 #[test]
