@@ -7,7 +7,7 @@ use std::fmt::{Debug, Display, LowerExp};
 use std::iter::Sum;
 
 use bytemuck::Pod;
-use ndarray::{ArrayRefD, Dimension, LinalgScalar, ScalarOperand};
+use ndarray::{ArrayRef, ArrayRefD, Dimension, LinalgScalar, ScalarOperand, Zip};
 use num_complex::{Complex, Complex64, ComplexFloat};
 use num_traits::NumAssign;
 
@@ -231,6 +231,13 @@ pub fn euclidean<'a, T: Element>(values: impl IntoIterator<Item = &'a T> + Clone
     let parts = values.clone().into_iter().map(|x| x.widen());
     let gain = gain_for(parts.fold(0.0, |max, z| z.re.abs().max(z.im.abs()).max(max)));
     sum_scaled(gain).sqrt() / gain / gain
+}
+
+/// The real part of the sum of `a * conj(b)`, in any layout.
+pub fn real_inner<T: Element, D: Dimension>(a: &ArrayRef<T, D>, b: &ArrayRef<T, D>) -> f64 {
+    Zip::from(a)
+        .and(b)
+        .fold(0.0, |sum, a, &b| sum + a.real_inner(b))
 }
 
 /// Whether a sum of squares is finite, and so large that no term that matters has underflowed.

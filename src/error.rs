@@ -239,6 +239,16 @@ pub(crate) fn check_shape(what: impl Display, found: &[usize], expected: &[usize
     })
 }
 
+/// Checks that a matrix of this size can multiply a mode.
+pub(crate) fn check_multiplier(
+    mode: usize,
+    (rows, columns): (usize, usize),
+    shape: &[usize],
+) -> Result<()> {
+    check_mode(mode, shape.len())?;
+    check_shape("the matrix", &[rows, columns], &[rows, shape[mode]])
+}
+
 pub(crate) fn check_count(name: impl Display, found: usize, expected: usize) -> Result<()> {
     if found == expected {
         return Ok(());

@@ -9,7 +9,7 @@ use ndarray::Array2;
 
 use super::rescue::Rescued;
 use super::{CpdOptions, Init, degeneracy};
-use crate::element::{gain_for, overflow, times_power_of_two};
+use crate::element::{gain_for, times_power_of_two};
 use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
 use crate::model::Cpd;
@@ -157,14 +157,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     pub fn standing(&self, error: f64, penalty: f64) -> Result<Standing> {
-        if !(error + penalty).is_finite() {
-            return Err(overflow::<T>("the model, relative to the data,"));
-        }
-        Ok(Standing {
-            error: self.scale.relative(error),
-            loss: self.scale.relative(error + penalty),
-            held_out_error: None,
-        })
+        Standing::of::<T>(self.scale, error, penalty)
     }
 
     /// The standing of some factors, by a pass over the data.

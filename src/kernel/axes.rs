@@ -21,6 +21,16 @@ pub fn memory_order(shape: &[usize], strides: &[isize]) -> Vec<usize> {
     modes
 }
 
+/// The place of each mode in an order of all of them: the permutation that undoes it.
+pub fn places_in(modes: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; modes.len()];
+    modes
+        .iter()
+        .enumerate()
+        .for_each(|(place, &mode)| places[mode] = place);
+    places
+}
+
 pub fn select(shape: &[usize], strides: &[isize], modes: &[usize]) -> Vec<Axis> {
     let axis = |&mode: &usize| Axis {
         len: shape[mode],

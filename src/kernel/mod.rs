@@ -25,7 +25,7 @@ mod wide;
 
 use ndarray::{Array2, ArrayRefD, ArrayView2};
 
-pub use axes::memory_order;
+pub use axes::{memory_order, places_in};
 pub use contract::{Contraction, Scratch, Source, Summed};
 pub use gather::Columns;
 pub use padded::Padded;

@@ -6,6 +6,7 @@ use super::unit::{cast_array, check_entries, check_range, rescaled, unit_scale};
 use super::{ModeTree, Node, Tucker};
 use crate::element::{euclidean, times_power_of_two};
 use crate::error::{Result, check_count, check_index, check_modes, check_positive, check_shape};
+use crate::kernel::places_in;
 use crate::linalg::orthogonalize;
 use crate::scalar::Scalar;
 use crate::tensor::{Data, Tensor};
@@ -169,9 +170,7 @@ impl<T: Scalar> HierarchicalTucker<T> {
 
         let (leaves, modes) = (self.leaves(), self.tree.nodes().pop().unwrap_or_default());
         let sizes: Vec<usize> = modes.iter().map(|&mode| leaves[mode].ncols()).collect();
-        let places: Vec<usize> = (0..modes.len())
-            .filter_map(|mode| modes.iter().position(|&other| other == mode))
-            .collect();
+        let places = places_in(&modes);
         let core = root
             .into_shape_with_order(sizes)
             .expect("in C order")

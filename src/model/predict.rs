@@ -2,7 +2,7 @@
 
 use super::Cpd;
 use crate::element::{gain_for, overflow};
-use crate::error::{Result, check_positive, check_shape};
+use crate::error::{Result, check_shape};
 use crate::kernel::Padded;
 use crate::kernel::sparse::List;
 use crate::scalar::Scalar;
@@ -51,12 +51,7 @@ impl<T: Scalar> Cpd<T> {
     /// # Errors
     /// If the shapes differ, or there are no observations.
     pub fn rmse(&self, observations: &Observations<T>) -> Result<f64> {
-        check_shape(
-            "the list of observations",
-            observations.shape(),
-            &self.shape(),
-        )?;
-        check_positive("the number of observations", observations.len())?;
+        observations.check_scores(&self.shape())?;
 
         let (unit, entries) = (self.to_unit(), observations.entries());
         let size = unit

@@ -3,7 +3,9 @@
 use std::time::Instant;
 
 use super::{Control, Progress, Report, Stop};
+use crate::element::{Element, overflow};
 use crate::error::Result;
+use crate::tensor::Scale;
 
 /// One small change may be the turning point of an extrapolation, so convergence takes two.
 const SETTLED_ITERATIONS: usize = 2;
@@ -19,6 +21,20 @@ pub struct Standing {
     pub error: f64,
     pub loss: f64,
     pub held_out_error: Option<f64>,
+}
+
+impl Standing {
+    /// From the squared error and twice the penalties, in the solver's units.
+    pub fn of<T: Element>(scale: Scale, error: f64, penalty: f64) -> Result<Self> {
+        if !(error + penalty).is_finite() {
+            return Err(overflow::<T>("the model, relative to the data,"));
+        }
+        Ok(Self {
+            error: scale.relative(error),
+            loss: scale.relative(error + penalty),
+            held_out_error: None,
+        })
+    }
 }
 
 pub trait Iteration {

@@ -9,7 +9,7 @@ use ndarray::{Array2, ArrayD, Axis, Zip};
 
 use super::layout::Layout;
 use super::orthogonal::floor;
-use crate::element::overflow;
+use crate::element::real_inner;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::model::Tucker;
@@ -49,13 +49,12 @@ impl<'a, T: Scalar> Sides<'a, T> {
             modes.sort_by_key(|&mode| counts[mode].len());
             entries.by_fibres(&[&modes[..], &[last]].concat())
         };
-        let weight: f64 = (0..entries.len()).map(|entry| entries.weight(entry)).sum();
         Ok(Self {
             sides: (0..layout.modes.len()).map(along).collect::<Result<_>>()?,
             counts,
             scale: layout.scale,
             density: gaps.coverage().density,
-            mean_weight: weight / entries.len().max(1) as f64,
+            mean_weight: entries.total_weight() / entries.len().max(1) as f64,
         })
     }
 
@@ -270,15 +269,8 @@ impl<T: Scalar> Iteration for Oblique<'_, T> {
             .iter()
             .flat_map(|factor| columns::squares(factor))
             .sum();
-        let loss = error + self.ridge * (squares + self.model.core.norm().powi(2));
-        if !loss.is_finite() {
-            return Err(overflow::<T>("the model, relative to the data,"));
-        }
-        Ok(Standing {
-            error: scale.relative(error),
-            loss: scale.relative(loss),
-            held_out_error: None,
-        })
+        let penalty = self.ridge * (squares + self.model.core.norm().powi(2));
+        Standing::of::<T>(scale, error, penalty)
     }
 
     fn floor(&self) -> f64 {
@@ -317,10 +309,4 @@ fn weighted_squares<T: Scalar>(factor: &Array2<T>, column: usize, counts: &[usiz
         .zip(counts)
         .map(|(x, &count)| count as f64 * x.squared_modulus())
         .sum()
-}
-
-fn real_inner<T: Scalar>(a: &ArrayD<T>, b: &ArrayD<T>) -> f64 {
-    Zip::from(a)
-        .and(b)
-        .fold(0.0, |sum, a, &b| sum + a.real_inner(b))
 }

@@ -85,7 +85,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             .filter(|_| self.suits_imputation(gaps, &counts))
         {
             Some(arrays) => search.best(control, self.began, |control, began| {
-                let start = self.start_with_gaps(gaps, control)?;
+                let start = self.start_with_gaps(gaps, &counts, control)?;
                 self.run(
                     &mut Imputed::new(&self.layout, arrays, &sides, start, control)?,
                     control,
@@ -95,7 +95,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
             None => {
                 let sides = Sides::new(gaps, &self.layout, &counts)?;
                 search.best(control, self.began, |control, began| {
-                    let mut engine = Oblique::new(&sides, self.start_with_gaps(gaps, control)?);
+                    let mut engine =
+                        Oblique::new(&sides, self.start_with_gaps(gaps, &counts, control)?);
                     if self.given_for(control).is_none() {
                         engine.warm_up(control, began)?;
                     }
@@ -193,7 +194,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// The given model, or orthonormal factors around a core of zeros.
-    fn start_with_gaps(&self, gaps: &dyn Gaps<T>, control: &Control) -> Result<Tucker<T>> {
+    fn start_with_gaps(
+        &self,
+        gaps: &dyn Gaps<T>,
+        counts: &[Vec<usize>],
+        control: &Control,
+    ) -> Result<Tucker<T>> {
         if let Some(given) = self.given_for(control) {
             return Ok(given.clone());
         }
@@ -202,6 +208,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             self.basis_with_gaps(
                 gaps,
                 mode,
+                &counts[mode],
                 rank,
                 !self.starts_at_random(control),
                 &mut random,
@@ -223,6 +230,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
         &self,
         gaps: &dyn Gaps<T>,
         mode: usize,
+        counts: &[usize],
         rank: usize,
         informed: bool,
         random: &mut Random,
@@ -237,11 +245,10 @@ impl<'a, T: Scalar> Problem<'a, T> {
             let unfolding = self.data.unfolding(self.layout.scale.gain, mode)?;
             basis.assign(&spectrum::for_start(&*unfolding, density, rank, random)?.vectors);
         }
-        let unobserved = gaps
-            .counts(mode)?
-            .into_iter()
+        let unobserved = counts
+            .iter()
             .zip(basis.rows_mut())
-            .filter(|(count, _)| *count == 0);
+            .filter(|&(&count, _)| count == 0);
         unobserved.for_each(|(_, mut row)| row.fill(T::zero()));
         Ok(T::orthonormal_basis(basis.view()))
     }

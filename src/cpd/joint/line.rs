@@ -2,11 +2,12 @@
 //!
 //! With `K` free factors `A_n + t D_n`, the model has degree `K` in `t`, and the cost degree `2 K`.
 
-use ndarray::{Array2, ArrayRef2, ArrayViewMut2, Zip};
+use ndarray::{Array2, ArrayViewMut2, Zip};
 use num_complex::Complex64;
 
 use super::CpdObjective;
 use super::curvature::gram;
+use crate::element::real_inner;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::scalar::Scalar;
@@ -30,7 +31,8 @@ impl<T: Scalar> CpdObjective<'_, T> {
         cost.iter_mut()
             .zip(self.inner_with_data(steps)?.0)
             .for_each(|(cost, inner)| *cost -= 2.0 * inner);
-        cost[2] += self.problem.ridge * steps.iter().map(|step| inner(step, step)).sum::<f64>();
+        cost[2] +=
+            self.problem.ridge * steps.iter().map(|step| real_inner(step, step)).sum::<f64>();
 
         cost.iter_mut().for_each(|coefficient| *coefficient /= 2.0);
         // These two would cancel.
@@ -93,12 +95,12 @@ impl<T: Scalar> CpdObjective<'_, T> {
     /// The MTTKRPs give the value and the slope at 0, and one more pass the other `K - 1` points.
     fn inner_with_data(&mut self, steps: &[Array2<T>]) -> Result<Polynomial> {
         let (problem, first) = (self.problem, self.problem.free[0]);
-        let value = inner(&self.targets[0], &self.curvature.factors[first]);
+        let value = real_inner(&self.targets[0], &self.curvature.factors[first]);
         let slope = self
             .targets
             .iter()
             .zip(steps)
-            .map(|(target, step)| inner(target, step))
+            .map(|(target, step)| real_inner(target, step))
             .sum();
         let nodes = nodes((steps.len() - 1).min(MAX_NODES));
         if nodes.is_empty() {
@@ -144,15 +146,9 @@ impl<T: Scalar> CpdObjective<'_, T> {
             .exact_chunks(dim)
             .into_iter()
             .zip(factor.exact_chunks(dim))
-            .map(|(a, b)| inner(&a, &b))
+            .map(|(a, b)| real_inner(&a, &b))
             .collect();
         self.stacked = Some(stacked);
         Ok(Polynomial::through(value, slope, &nodes, &values))
     }
-}
-
-fn inner<T: Scalar>(a: &ArrayRef2<T>, b: &ArrayRef2<T>) -> f64 {
-    Zip::from(a)
-        .and(b)
-        .fold(0.0, |sum, a, &b| sum + a.real_inner(b))
 }

@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayRef2, Axis, Slice, concatenate};
 
 use super::Tucker;
 use crate::element::times_power_of_two;
-use crate::error::{Error, Result, check_mode, check_shape};
+use crate::error::{Error, Result, check_multiplier, check_shape};
 use crate::linalg::{Matrix, multiply, orthogonalize};
 use crate::model::Cpd;
 use crate::model::unit::{check_range, rescale, rescaled, unit_scale};
@@ -113,12 +113,7 @@ impl<T: Scalar> Tucker<T> {
     /// # Errors
     /// If there is no such mode, or the matrix does not match it, is empty or is not finite.
     pub fn mode_product(&self, mode: usize, matrix: &ArrayRef2<T>) -> Result<Self> {
-        check_mode(mode, self.order())?;
-        check_shape(
-            "the matrix",
-            matrix.shape(),
-            &[matrix.nrows(), self.shape()[mode]],
-        )?;
+        check_multiplier(mode, matrix.dim(), &self.shape())?;
         let (mut modes, mut factors) = (self.modes.clone(), self.factors.clone());
         match modes.binary_search(&mode) {
             Ok(position) => {

@@ -5,9 +5,9 @@ use ndarray::{ArrayD, ArrayRefD, Zip};
 use super::Tucker;
 use super::algebra::UnitTucker;
 use crate::element::{gain_for, overflow};
-use crate::error::{Result, check_positive, check_shape};
+use crate::error::{Result, check_shape};
 use crate::kernel::sparse::List;
-use crate::kernel::{Padded, memory_order};
+use crate::kernel::{Padded, memory_order, places_in};
 use crate::model::unit::rescale;
 use crate::scalar::Scalar;
 use crate::tensor::list::{Entries, Grouped, flatten};
@@ -72,12 +72,7 @@ impl<T: Scalar> Tucker<T> {
     /// # Errors
     /// If the shapes differ, or there are no observations.
     pub fn rmse(&self, observations: &Observations<T>) -> Result<f64> {
-        check_shape(
-            "the list of observations",
-            observations.shape(),
-            &self.shape(),
-        )?;
-        check_positive("the number of observations", observations.len())?;
+        observations.check_scores(&self.shape())?;
         let size = self.norm()?.max(observations.entries().norm());
         let gain = gain_for(size.min(f64::MAX));
         let squares = self
@@ -161,11 +156,7 @@ impl<T: Scalar> Tucker<T> {
         gain: f64,
     ) -> Result<(ArrayD<T>, f64)> {
         let modes = memory_order(values.shape(), values.strides());
-        let mut places = vec![0; modes.len()];
-        modes
-            .iter()
-            .enumerate()
-            .for_each(|(place, &mode)| places[mode] = place);
+        let places = places_in(&modes);
         let core = self
             .core
             .view()

@@ -4,8 +4,8 @@ use ndarray::{ArrayD, ArrayRef1, ArrayRef2, ArrayRefD, ArrayView3, ArrayViewMut3
 use num_complex::Complex64;
 
 use super::Tensor;
-use crate::error::{Result, check_mode, check_shape};
-use crate::kernel::{memory, memory_order, parallel};
+use crate::error::{Result, check_mode, check_multiplier, check_shape};
+use crate::kernel::{memory, memory_order, parallel, places_in};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 
@@ -46,12 +46,7 @@ impl<T: Scalar> Tensor<T> {
     /// # Ok::<(), polyad::Error>(())
     /// ```
     pub fn mode_product(&self, mode: usize, matrix: &ArrayRef2<T>) -> Result<Self> {
-        check_mode(mode, self.order())?;
-        check_shape(
-            "the matrix",
-            matrix.shape(),
-            &[matrix.nrows(), self.shape()[mode]],
-        )?;
+        check_multiplier(mode, matrix.dim(), self.shape())?;
 
         Ok(Self::from(multiply_mode(&self.array, mode, matrix)?))
     }
@@ -83,11 +78,7 @@ pub fn multiply_mode<T: Scalar>(
     matrix: &ArrayRef2<T>,
 ) -> Result<ArrayD<T>> {
     let modes = memory_order(x.shape(), x.strides());
-    let mut places = vec![0; modes.len()];
-    modes
-        .iter()
-        .enumerate()
-        .for_each(|(place, &mode)| places[mode] = place);
+    let places = places_in(&modes);
     let permuted = x.view().permuted_axes(modes);
     let x = permuted.as_standard_layout();
 

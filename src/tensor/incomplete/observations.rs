@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::{Coverage, check_weight, choose};
 use crate::element::{check_finite, convert};
-use crate::error::Result;
+use crate::error::{Result, check_positive, check_shape};
 use crate::kernel::memory;
 use crate::scalar::Scalar;
 use crate::tensor::list::{self, Chunk, Entries};
@@ -164,9 +164,13 @@ impl<T: Scalar> Observations<T> {
 
     /// The sum of the stored weights.
     pub(crate) fn total_weight(&self) -> f64 {
-        (0..self.len())
-            .map(|entry| self.entries.weight(entry))
-            .sum()
+        self.entries.total_weight()
+    }
+
+    /// Checks that a model of this shape can be scored on them.
+    pub(crate) fn check_scores(&self, shape: &[usize]) -> Result<()> {
+        check_shape("the list of observations", self.shape(), shape)?;
+        check_positive("the number of observations", self.len())
     }
 
     pub(super) fn measure_coverage(&self) -> Coverage {

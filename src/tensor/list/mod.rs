@@ -109,6 +109,10 @@ impl<T: Scalar> Entries<T> {
         self.weights().map_or(1.0, |weights| weights[entry].into())
     }
 
+    pub fn total_weight(&self) -> f64 {
+        (0..self.len()).map(|entry| self.weight(entry)).sum()
+    }
+
     pub fn index(&self, entry: usize) -> &[u32] {
         &self.indices[entry * self.shape.len()..][..self.shape.len()]
     }

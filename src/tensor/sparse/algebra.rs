@@ -4,7 +4,7 @@ use ndarray::{ArrayRef1, ArrayRef2, Axis};
 use num_complex::Complex64;
 
 use super::SparseTensor;
-use crate::error::{Error, Result, check_mode, check_shape};
+use crate::error::{Error, Result, check_mode, check_multiplier, check_shape};
 use crate::scalar::Scalar;
 use crate::tensor::list::{check_list_shape, multiply_fibres};
 
@@ -47,12 +47,7 @@ impl<T: Scalar> SparseTensor<T> {
     /// # Ok::<(), polyad::Error>(())
     /// ```
     pub fn mode_product(&self, mode: usize, matrix: &ArrayRef2<T>) -> Result<Self> {
-        check_mode(mode, self.order())?;
-        check_shape(
-            "the matrix",
-            matrix.shape(),
-            &[matrix.nrows(), self.shape()[mode]],
-        )?;
+        check_multiplier(mode, matrix.dim(), self.shape())?;
         let mut shape = self.shape().to_vec();
         shape[mode] = matrix.nrows();
         self.multiply_fibres(mode, matrix, &shape)
