@@ -127,6 +127,16 @@ pub enum Error {
         advice: &'static str,
     },
 
+    /// Settings that cannot work, by themselves or together.
+    #[error("{what} cannot work: {reason}")]
+    #[non_exhaustive]
+    Incompatible {
+        /// The constraints, loss or method.
+        what: String,
+        /// Why not.
+        reason: String,
+    },
+
     /// A matrix factorization inside a solver broke down.
     #[error("{what} did not converge")]
     #[non_exhaustive]
@@ -168,6 +178,13 @@ impl Error {
             name: name.to_string(),
             value: value.to_string(),
             allowed: allowed.to_string(),
+        }
+    }
+
+    pub(crate) fn incompatible(what: impl Display, reason: impl Display) -> Self {
+        Self::Incompatible {
+            what: what.to_string(),
+            reason: reason.to_string(),
         }
     }
 

@@ -17,6 +17,7 @@
 //! | hold data with missing entries | [`Incomplete`], [`Observations`] |
 //! | fit a canonical polyadic decomposition | [`cpd()`] with [`CpdOptions`] |
 //! | choose its solver yourself | [`cpd_als`], [`cpd_nls`], [`cpd_gd`], [`cpd_sgd`], [`cpd_gevd`] |
+//! | constrain its factors, or change its loss | [`constraint`], [`loss`], [`cpd_ao_admm`], [`cpd_hals`] |
 //! | compress to a [`Tucker`] model | [`mlsvd`], [`tucker_als`], with a [`Truncation`] |
 //! | compress at high order | [`tt_svd`] and [`tt_cross`] for a [`TensorTrain`]; [`ht_svd`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
@@ -35,6 +36,7 @@
 #![deny(unsafe_code)]
 
 mod compiled;
+pub mod constraint;
 mod cpd;
 mod element;
 mod error;
@@ -43,6 +45,7 @@ pub mod io;
 #[allow(unsafe_code)]
 mod kernel;
 mod linalg;
+pub mod loss;
 mod model;
 mod random;
 mod scalar;
@@ -55,11 +58,14 @@ mod tucker;
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
 
+pub use constraint::Constraint;
 pub use cpd::{
-    Compressed, CpdAls, CpdAuto, CpdGd, CpdGevd, CpdNls, CpdOptions, CpdSgd, GdMethod, Init,
-    Missing, NlsMethod, Sampling, UpdateOrder, cpd, cpd_als, cpd_gd, cpd_gevd, cpd_nls, cpd_sgd,
+    Compressed, CpdAls, CpdAoAdmm, CpdAuto, CpdGd, CpdGevd, CpdHals, CpdNls, CpdOptions, CpdSgd,
+    GdMethod, Init, Missing, NlsMethod, Reconstruction, Sampling, UpdateOrder, cpd, cpd_als,
+    cpd_ao_admm, cpd_gd, cpd_gevd, cpd_hals, cpd_nls, cpd_sgd,
 };
 pub use error::{Error, Result};
+pub use loss::Loss;
 pub use model::{
     AnyCpd, AnyTucker, Cpd, HierarchicalTucker, Matching, ModeTree, TensorTrain, Truncation, Tucker,
 };

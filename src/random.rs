@@ -24,6 +24,8 @@ pub enum Purpose {
     Start(usize),
     /// What that attempt draws later.
     Redraw(usize),
+    /// What it draws to mend a start or a dead component.
+    Revival(usize),
 }
 
 pub struct Random(ChaCha8Rng);
@@ -38,6 +40,7 @@ impl Random {
             Purpose::Split => 3,
             Purpose::Sketch => 4,
             Purpose::Start(attempt) => (1_u64 << 32).wrapping_add(attempt as u64),
+            Purpose::Revival(attempt) => (1_u64 << 56).wrapping_add(attempt as u64),
             Purpose::Redraw(attempt) => (1_u64 << 48).wrapping_add(attempt as u64),
         });
         Self(generator)

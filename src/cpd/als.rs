@@ -31,6 +31,9 @@ use crate::tensor::Data;
 /// [`Observations`](crate::Observations) are fitted over the observed entries alone, in one of the
 /// ways that [`Missing`](crate::Missing) describes.
 ///
+/// A factor with a [constraint](CpdOptions::constrain) is updated as by [`cpd_hals`](crate::cpd_hals)
+/// or [`cpd_ao_admm`](crate::cpd_ao_admm), whichever suits it.
+///
 /// Source: Sidiropoulos et al., "Tensor Decomposition for Signal Processing and Machine Learning",
 /// IEEE Transactions on Signal Processing 65 (2017), the section on algorithms.
 ///
@@ -108,7 +111,15 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
     fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
         let data = data.operand();
         let problem = Problem::new(&*data, rank, &self.options)?;
+        if self.line_search || self.order != UpdateOrder::Cyclic {
+            self.options
+                .request
+                .refuse("ALS with a line search or in greedy order")?;
+        }
         problem.solve(&|control, began| {
+            if !self.options.request.is_empty() {
+                return Ok(Box::new(Alternating::started(&problem, control, began)?));
+            }
             let accelerate = self.options.accelerate && !self.line_search;
             let mut engine =
                 Alternating::with(&problem, problem.start(control)?, accelerate, self.order)?;

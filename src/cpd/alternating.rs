@@ -5,6 +5,7 @@ use super::grams::Grams;
 use super::momentum::Momentum;
 use super::problem::Problem;
 use super::refit::{self, Refit};
+use crate::constraint::Hints;
 use crate::error::Result;
 use crate::scalar::Scalar;
 use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
@@ -16,6 +17,9 @@ const MAX_IMBALANCE: f64 = 1e3;
 const CLEAR_DECREASE: f64 = 100.0;
 /// The share of the squared error by which a reported one may be uncertain.
 const REPORT_ACCURACY: f64 = 1e-10;
+
+/// Where the model must be positive, a leap leaves each entry at least this share of what it was.
+const KEPT_CLEAR: f64 = 0.1;
 
 /// A squared error, with a bound on its own rounding error.
 #[derive(Clone, Copy)]
@@ -33,8 +37,10 @@ pub struct Alternating<'a, T: Scalar> {
     momentum: Option<Momentum<T>>,
     /// The squared error after the last sweep, with the revision of the factors that it is for.
     error: Option<(Squares, u64)>,
-    /// That plus the penalties: twice the objective.
+    /// Twice the objective.
     loss: f64,
+    /// By how much the last step lowered it.
+    gain: f64,
 }
 
 impl<'a, T: Scalar> Alternating<'a, T> {
@@ -50,7 +56,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     pub fn with(
         problem: &'a Problem<'a, T>,
-        factors: Factors<T>,
+        mut factors: Factors<T>,
         accelerate: bool,
         order: UpdateOrder,
     ) -> Result<Self> {
@@ -60,22 +66,25 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             modes: problem.free.clone(),
             continuous: !accelerate && problem.ridge == 0.0 && order == UpdateOrder::Cyclic,
         };
+        let update = refit::choose(problem, &schedule, &mut factors)?;
         let momentum = accelerate.then(|| Momentum::new(&problem.free, &factors));
 
         Ok(Self {
             problem,
-            update: refit::choose(problem, &schedule)?,
+            update,
             grams: Grams::new(&factors)?,
             momentum: momentum.transpose()?,
             factors,
             order,
             error: None,
             loss: f64::INFINITY,
+            gain: f64::INFINITY,
         })
     }
 
-    /// Refits each free factor with the others held fixed, and returns the new squared error.
-    fn sweep(&mut self) -> Result<f64> {
+    /// Refits each free factor with the others held fixed. Returns the new squared error, and twice
+    /// the objective.
+    fn sweep(&mut self) -> Result<(f64, f64)> {
         let ridge = vec![self.problem.ridge; self.problem.rank];
         let estimate = match self.order {
             UpdateOrder::Cyclic => {
@@ -87,6 +96,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             }
             UpdateOrder::MaxImprovement => self.greedy_updates(&ridge).map(|()| None)?,
         };
+        let misfit = self.update.misfit(&self.factors)?;
         self.balance();
 
         let penalty = self.penalty();
@@ -95,7 +105,33 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             _ => self.exact_error()?,
         };
         self.error = Some((error, self.factors.revision()));
-        Ok(error.value)
+        Ok((error.value, misfit.unwrap_or(error.value) + penalty))
+    }
+
+    /// Extrapolates to an allowed point, and says whether the factors moved.
+    fn leap(&mut self) -> bool {
+        let (problem, factors) = (self.problem, &mut self.factors);
+        let Some(momentum) = &mut self.momentum else {
+            return false;
+        };
+        if !momentum.leap(factors) {
+            return false;
+        }
+        problem.project(factors);
+        if problem.needs_positive_model()
+            && problem
+                .structure
+                .groups
+                .iter()
+                .all(|group| group.allows(Hints::CONVEX))
+        {
+            momentum.shorten(KEPT_CLEAR, factors);
+        }
+        let is_allowed = problem.restore_sum(factors);
+        if !is_allowed {
+            momentum.retreat(factors);
+        }
+        is_allowed
     }
 
     /// The norm of the data less what the model explains. It is almost free, but the two cancel
@@ -150,11 +186,19 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// Gives each component's columns equal norms, which leaves the model as it is.
     pub fn even_out(&mut self) {
-        let (free, squares) = (&self.problem.free, self.squared_norms());
+        let (free, squares) = (&self.problem.structure.scalable, self.squared_norms());
         let mean = |r: usize| {
             (squares.iter().map(|mode| mode[r].ln()).sum::<f64>() / free.len() as f64).exp()
         };
         let means: Vec<f64> = (0..self.problem.rank).map(mean).collect();
+        // Tied modes end with equal norms, so only the signs of the carried weights are left.
+        let carried = self
+            .factors
+            .carried
+            .iter_mut()
+            .zip(&means)
+            .filter(|&(_, &mean)| mean > 0.0 && !free.is_empty());
+        carried.for_each(|(weight, _)| *weight = weight.signum());
         for (&mode, squares) in free.iter().zip(&squares) {
             let scale = |(&mean, square): (&f64, &f64)| {
                 if mean > 0.0 {
@@ -168,34 +212,38 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         }
     }
 
-    /// Of the columns of each free factor.
+    /// Of the columns of each factor that may be rescaled.
     fn squared_norms(&mut self) -> Vec<Vec<f64>> {
-        let free = self.problem.free.iter();
+        let free = self.problem.structure.scalable.iter();
         free.map(|&mode| self.grams.squared_column_norms(mode, &self.factors))
             .collect()
     }
 
-    fn standing(&mut self, error: f64) -> Result<Standing> {
-        self.problem.standing(error, self.penalty())
+    /// From the squared error and twice the objective.
+    fn standing(&self, error: f64, loss: f64) -> Result<Standing> {
+        let of_loss = self.problem.standing(loss, 0.0)?;
+        Ok(Standing {
+            loss: of_loss.loss,
+            ..self.problem.standing(error, 0.0)?
+        })
     }
 }
 
 impl<T: Scalar> Iteration for Alternating<'_, T> {
     /// A sweep from an extrapolated point, or a plain one if that would raise the loss.
     fn step(&mut self) -> Result<Standing> {
-        let leapt = self
-            .momentum
-            .as_mut()
-            .is_some_and(|momentum| momentum.leap(&mut self.factors));
-        let mut error = self.sweep()?;
-        if leapt && (error + self.penalty() > self.loss || error.is_nan()) {
+        self.update
+            .advance(self.gain, &mut self.factors, &mut self.grams);
+        let leapt = self.leap();
+        let (mut error, mut loss) = self.sweep()?;
+        if leapt && (loss > self.loss || loss.is_nan()) {
             self.momentum
                 .iter_mut()
                 .for_each(|momentum| momentum.retreat(&mut self.factors));
-            error = self.sweep()?;
+            (error, loss) = self.sweep()?;
         }
-        self.loss = error + self.penalty();
-        self.standing(error)
+        self.gain = std::mem::replace(&mut self.loss, loss) - loss;
+        self.standing(error, loss)
     }
 
     fn assess(&mut self) -> Result<Standing> {
@@ -206,7 +254,8 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
             Some((error, _)) if error.noise <= REPORT_ACCURACY * error.value => error,
             _ => self.exact_error()?,
         };
-        self.standing(error.value)
+        let misfit = self.update.misfit(&self.factors)?;
+        self.standing(error.value, misfit.unwrap_or(error.value) + self.penalty())
     }
 
     fn floor(&self) -> f64 {

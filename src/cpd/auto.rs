@@ -2,11 +2,15 @@
 
 use std::cell::OnceCell;
 
+use super::alternating::Alternating;
+use super::joint::Joint;
 use super::problem::Problem;
 use super::staged::{Patience, Staged};
-use super::{CpdOptions, CpdSgd};
+use super::{CpdOptions, CpdSgd, NlsMethod};
 use crate::error::Result;
 use crate::model::Cpd;
+use crate::scalar::Scalar;
+use crate::solve::update::Method;
 use crate::solve::{Decomposer, Fit, Restart, Stage};
 use crate::tensor::{Data, Storage};
 
@@ -25,6 +29,11 @@ use crate::tensor::{Data, Storage};
 /// [`FnTensor`](crate::FnTensor) goes to [`cpd_sgd`](crate::cpd_sgd).
 /// [`Report::stages`](crate::Report::stages) says what ran. Only iterations on the data itself are
 /// counted, observed and limited by `max_iters`.
+///
+/// With only symmetries and parametrised factors, it takes Gauss-Newton steps. With other
+/// [constraints](crate::constraint) or [losses](crate::loss) it alternates. A factor is then updated
+/// by [HALS](crate::cpd_hals) if that is exact or its set is not convex, and otherwise by
+/// [ADMM](crate::cpd_ao_admm). The stage is named `ao-admm` if any factor is.
 ///
 /// # Errors
 /// As for [`cpd_als`](crate::cpd_als).
@@ -47,6 +56,33 @@ pub fn cpd<X: Data + ?Sized>(
     options: CpdOptions,
 ) -> Result<Fit<Cpd<X::Elem>>> {
     CpdAuto::new(options).decompose(data, rank)
+}
+
+fn constrained<T: Scalar>(problem: &Problem<'_, T>) -> Result<Fit<Cpd<T>>> {
+    let is_smooth = problem.check_all_at_once().is_ok() && problem.is_dense_or_short();
+    let mut fit = problem.solve(&|control, began| {
+        Ok(match is_smooth {
+            true => Box::new(Joint::new(
+                problem,
+                problem.swept_start(control, began)?,
+                NlsMethod::TrustRegion.optimizer(None),
+            )?),
+            false => Box::new(Alternating::started(problem, control, began)?),
+        })
+    })?;
+    let methods = problem
+        .structure
+        .terms()
+        .map(|(_, term)| problem.method_for(term));
+    let name = methods
+        .max_by_key(|&method| method == Method::Admm)
+        .map_or("als", Method::name);
+    fit.report.stages.push(Stage::new(
+        if is_smooth { "nls" } else { name },
+        false,
+        fit.report.iterations,
+    ));
+    Ok(fit)
 }
 
 /// [`cpd()`] as a reusable [`Decomposer`].
@@ -76,6 +112,9 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAuto {
             return Ok(fit);
         }
         let problem = Problem::new(&*operand, rank, &self.options)?;
+        if !self.options.request.is_empty() {
+            return constrained(&problem);
+        }
         let compressed = OnceCell::new();
         problem.solve(&|control, began| {
             Ok(Box::new(Staged::new(

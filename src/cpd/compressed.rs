@@ -17,7 +17,8 @@ use crate::tucker::{MlsvdOptions, mlsvd, tucker_als};
 /// pays when they are many: with collinear factors, or with many starts *inside* the compression.
 ///
 /// The solver sees a rotated tensor, on which fixed factors and constraints would mean something
-/// else. To use those on compressed data, pass the [`Tucker`](crate::Tucker) model as the data.
+/// else. Set those in the [refinement](Self::refinement), or pass the [`Tucker`](crate::Tucker) model
+/// as the data.
 ///
 /// The report is that of the refinement, with the solver's iterations before its own.
 ///

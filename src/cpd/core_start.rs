@@ -83,6 +83,7 @@ impl<T: Scalar> Problem<'_, T> {
         let is_small = cells <= LARGE_CELLS.max(self.data.sweep_work() / WORK_PER_CELL);
         self.options.init == Init::Auto
             && self.ridge == 0.0
+            && self.options.request.is_empty()
             && shape.len() > 2
             && is_small
             && self.is_dense_or_short()

@@ -24,6 +24,9 @@ use crate::tensor::Data;
 /// and a line search as much again, or `2 N` passes if entries are missing. A start that is not a
 /// model first takes an uncounted sweep of ALS.
 ///
+/// It takes [symmetries](CpdOptions::symmetric) and [parametrised](crate::constraint::Parametrization)
+/// factors by the chain rule, and refuses other constraints and losses.
+///
 /// Source: Acar, Dunlavy and Kolda, J. Chemometrics 25 (2011); for the line search, Rajih, Comon
 /// and Harshman, SIAM J. Matrix Anal. Appl. 30 (2008).
 ///
@@ -121,6 +124,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdGd {
         };
         let data = data.operand();
         let problem = Problem::new(&*data, rank, &self.options)?;
+        problem.check_all_at_once()?;
         problem.solve(&|control, began| {
             let optimizer = Box::new(Descent::new(rule, self.precondition));
             Ok(Box::new(Joint::new(

@@ -81,6 +81,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdGevd {
 
     fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
         let (data, options) = (data.operand(), self.options.clone().max_iters(0));
+        options.request.refuse("the algebraic solution")?;
         let problem = Problem::new(&*data, rank, &options)?;
         if matches!(options.init, Init::Model(_)) || options.ridge > 0.0 {
             return Err(Error::Unsupported {

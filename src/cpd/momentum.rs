@@ -11,6 +11,7 @@ use crate::tensor::Factors;
 /// it, keeps up the speed through a long swamp.
 pub struct Momentum<T> {
     previous: Vec<(usize, Padded<T>)>,
+    carried: Vec<f64>,
     streak: f64,
 }
 
@@ -22,6 +23,7 @@ impl<T: Scalar> Momentum<T> {
         let copy = |&mode: &usize| Ok((mode, Padded::from_view(factors.get(mode).view())?));
         Ok(Self {
             previous: modes.iter().map(copy).collect::<Result<_>>()?,
+            carried: Vec::new(),
             streak: FRESH,
         })
     }
@@ -30,6 +32,7 @@ impl<T: Scalar> Momentum<T> {
     pub fn leap(&mut self, factors: &mut Factors<T>) -> bool {
         let length = self.streak.max(0.0) / (self.streak + 2.0);
         self.streak += 1.0;
+        self.carried.clone_from(&factors.carried);
 
         let weight = T::round_real(length);
         for (mode, previous) in &mut self.previous {
@@ -46,9 +49,22 @@ impl<T: Scalar> Momentum<T> {
         length > 0.0
     }
 
+    /// Takes back a share of the leap.
+    pub fn shorten(&self, share: f64, factors: &mut Factors<T>) {
+        for (mode, previous) in &self.previous {
+            let pairs = factors
+                .edit(*mode)
+                .as_mut_slice()
+                .iter_mut()
+                .zip(previous.as_slice());
+            pairs.for_each(|(current, &previous)| *current += (previous - *current).scaled(share));
+        }
+    }
+
     /// Puts the factors back where they were before the leap.
     pub fn retreat(&mut self, factors: &mut Factors<T>) {
         self.streak /= 2.0;
+        factors.carried.clone_from(&self.carried);
         for (mode, previous) in &self.previous {
             factors
                 .edit(*mode)

@@ -27,6 +27,9 @@ use crate::tensor::Data;
 /// take `4 R^2` multiplications for each row of the factors, and no pass. With missing entries each
 /// takes a pass over the observations, or over the gaps if those are few.
 ///
+/// It takes [symmetries](CpdOptions::symmetric) and [parametrised](crate::constraint::Parametrization)
+/// factors by the chain rule, and refuses other constraints and losses.
+///
 /// Source: Sorber, Van Barel and De Lathauwer, SIAM J. Optimization 23 (2013).
 ///
 /// # Errors
@@ -113,6 +116,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdNls {
         )?;
         let data = data.operand();
         let problem = Problem::new(&*data, rank, &self.options)?;
+        problem.check_all_at_once()?;
         problem.solve(&|control, began| {
             let optimizer = self.method.optimizer(self.inner_iters);
             Ok(Box::new(Joint::new(

@@ -1,5 +1,6 @@
 //! The options that the CPD solvers share.
 
+use super::structure::Request;
 use crate::error::{
     Error, Result, check_count, check_mode, check_non_negative, check_positive, check_shape,
 };
@@ -16,9 +17,12 @@ pub enum Init {
     /// component to spare. Otherwise it is [`Random`](Self::Random), or [`Svd`](Self::Svd) if over
     /// a quarter of the data is missing. If the observations are too scattered for that, it is
     /// random factors near a constant.
+    ///
+    /// Under a symmetry, or a constraint that is not a convex set of non-negative factors, it is a
+    /// short fit without them, turned and scaled towards what they allow.
     #[default]
     Auto,
-    /// Gaussian factors.
+    /// Gaussian factors, or uniform ones if a factor or the model must not be negative.
     Random,
     /// The leading left singular vectors of each unfolding, and random columns where there are
     /// fewer of those than the rank. They are exact for modes up to 512 long, and approximate beyond.
@@ -79,6 +83,7 @@ pub struct CpdOptions {
     pub(super) ridge: f64,
     pub(super) proximal: f64,
     pub(super) missing: Missing,
+    pub(super) request: Request,
 }
 
 impl Default for CpdOptions {
@@ -92,6 +97,7 @@ impl Default for CpdOptions {
             ridge: 0.0,
             proximal: 0.0,
             missing: Missing::Auto,
+            request: Request::default(),
         }
     }
 }
@@ -141,7 +147,8 @@ impl CpdOptions {
     }
 
     /// Adds `weight / 2 * |A_n|^2` to the objective for each free factor, with the model's weights
-    /// spread evenly over those factors. It keeps components from diverging. The default is 0.
+    /// spread evenly over those factors. It keeps components from diverging. The default is 0. A
+    /// factor whose constraint fixes its scale is left out.
     pub fn ridge(mut self, weight: f64) -> Self {
         self.ridge = weight;
         self

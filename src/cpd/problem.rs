@@ -7,13 +7,17 @@ use std::time::Instant;
 
 use ndarray::Array2;
 
+use super::misfit::Survey;
 use super::rescue::Rescued;
+use super::structure::Structure;
 use super::{CpdOptions, Init, degeneracy};
 use crate::element::{gain_for, times_power_of_two};
-use crate::error::{Result, check_modes};
+use crate::error::{Error, Result, check_modes};
 use crate::kernel::{Padded, memory};
+use crate::loss::Form;
 use crate::model::Cpd;
 use crate::scalar::Scalar;
+use crate::solve::update::Method;
 use crate::solve::{Control, Fit, HeldOut, LARGEST_PENALTY, Report, Standing, Stateful, Warning};
 use crate::tensor::{Factors, Gaps, Operand, Scale, columns};
 
@@ -39,6 +43,11 @@ pub struct Problem<'a, T: Scalar> {
     pub proximal: f64,
     /// The observations in each slice of each mode. For complete data the lists are empty.
     pub counts: Vec<Vec<usize>>,
+    pub structure: Structure,
+    /// The scale of a loss other than least squares.
+    pub survey: Option<Survey>,
+    /// The method for all constrained factors, if it is not chosen for each.
+    pub method: Option<Method>,
     held_out: HeldOut<T>,
     began: Instant,
 }
@@ -69,6 +78,17 @@ impl<'a, T: Scalar> Problem<'a, T> {
         };
         let fixed_gains: Vec<Option<f64>> = (0..shape.len()).map(fixed_gain).collect();
 
+        let free: Vec<usize> = (0..shape.len())
+            .filter(|&mode| fixed_gains[mode].is_none())
+            .collect();
+        let structure = Structure::new::<T>(&options.request, shape, rank, &free)?;
+        if options.ridge > 0.0 && structure.scalable.is_empty() && !free.is_empty() {
+            return Err(Error::incompatible(
+                "a ridge term",
+                "the constraints fix the scale of every factor",
+            ));
+        }
+
         let coverage = data.gaps().map(Gaps::coverage);
         let counts = |mode: usize| data.gaps().map_or(Ok(Vec::new()), |gaps| gaps.counts(mode));
         let scale = Scale::of(data)?;
@@ -84,16 +104,41 @@ impl<'a, T: Scalar> Problem<'a, T> {
             options,
             scale,
             rank,
-            free: (0..shape.len())
-                .filter(|&mode| fixed_gains[mode].is_none())
-                .collect(),
+            free,
+            structure,
+            survey: options
+                .request
+                .loss()
+                .map(|loss| Survey::of(data, loss, scale))
+                .transpose()?,
+            method: None,
             given,
             fixed_gains,
             began,
         };
         [problem.ridge, problem.proximal] =
             [options.ridge, options.proximal].map(|weight| problem.penalty_weight(weight));
+        problem
+            .structure
+            .weigh_penalties(problem.objective_exponent().exp2(), scale.gain.powi(-2))?;
         Ok(problem)
+    }
+
+    /// Whether the loss is infinite where the model is not positive.
+    pub fn needs_positive_model(&self) -> bool {
+        self.structure.has_barrier
+            || self
+                .options
+                .request
+                .loss()
+                .is_some_and(|loss| loss.form().is_positive())
+    }
+
+    /// The base-2 logarithm of the solver's objective over the user's.
+    fn objective_exponent(&self) -> f64 {
+        self.survey
+            .map_or(4.0 * self.scale.gain.log2(), |survey| survey.weight.log2())
+            - self.weight_unit.log2()
     }
 
     /// The slices of a mode in which nothing was observed.
@@ -115,9 +160,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
     /// The weight of a penalty on the squares of a free factor, in the solver's units.
     fn penalty_weight(&self, weight: f64) -> f64 {
-        let factor = self.weight_exponent() / self.free.len().max(1) as f64;
-        let objective = 4.0 * self.scale.gain.log2() - self.weight_unit.log2();
-        (weight.log2() + objective - 2.0 * factor)
+        let whole = self.weight_exponent() + self.structure.rigid_exponent();
+        let factor = whole / self.structure.scalable.len().max(1) as f64;
+        (weight.log2() + self.objective_exponent() - 2.0 * factor)
             .exp2()
             .min(LARGEST_PENALTY)
     }
@@ -136,16 +181,13 @@ impl<'a, T: Scalar> Problem<'a, T> {
         self.data.squared_residual(self.scale.gain, factors)
     }
 
-    /// Twice the ridge term.
+    /// Twice the ridge term and the penalties of the constraints.
     pub fn penalty(&self, factors: &Factors<T>) -> f64 {
         let squares = |&mode: &usize| {
             T::inner_real(factors.get(mode).as_slice(), factors.get(mode).as_slice())
         };
-        if self.ridge > 0.0 {
-            self.ridge * self.free.iter().map(squares).sum::<f64>()
-        } else {
-            0.0
-        }
+        let scalable = self.structure.scalable.iter().filter(|_| self.ridge > 0.0);
+        self.ridge * scalable.map(squares).sum::<f64>() + self.constraint_penalty(factors)
     }
 
     /// The share of the loss by which an estimate may be uncertain, and still decide a step or a stop.
@@ -191,7 +233,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
     fn finish(&self, factors: &Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
         let model = match &self.given {
             Some(given) if self.free.is_empty() => given.clone(),
-            _ => self.model_of(factors)?,
+            _ if self.options.request.is_empty() => self.model_of(factors)?,
+            _ => self.constrained_model(factors)?,
         };
         report
             .warnings
@@ -200,10 +243,27 @@ impl<'a, T: Scalar> Problem<'a, T> {
         report
             .warnings
             .extend(self.free.iter().filter_map(unobserved));
-        if self.density < 1.0 {
+        // Under a link, such as the logistic one, the model is not on the scale of the data.
+        if self.density < 1.0
+            && self
+                .options
+                .request
+                .loss()
+                .is_none_or(|loss| loss.form() != Form::General)
+        {
             report
                 .warnings
                 .extend(Warning::wild(model.norm(), self.density, self.scale));
+        }
+        if self.survey.is_some() {
+            let squares = (report.relative_loss
+                * if self.scale.norm > 0.0 {
+                    self.scale.norm
+                } else {
+                    1.0
+                })
+            .powi(2);
+            report.objective = Some(squares / 2.0 / self.objective_exponent().exp2());
         }
         Ok(Fit::new(model, report))
     }

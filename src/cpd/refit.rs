@@ -1,13 +1,17 @@
-//! The ways to refit one factor: for complete data, with imputed gaps, and row by row.
+//! Refitting one factor by least squares: for complete data, with imputed gaps, and row by row.
+
+use std::ops::Range;
 
 use super::Missing;
+use super::constrained::Constrained;
 use super::grams::Grams;
 use super::least_squares::LeastSquares;
 use super::problem::Problem;
 use crate::error::Result;
-use crate::kernel::{Explained, Padded};
+use crate::kernel::Explained;
 use crate::scalar::Scalar;
 use crate::solve::RowSolver;
+use crate::solve::update::Quadratic;
 use crate::tensor::{Factors, Imputation, RowSystems, Schedule, Sweep};
 
 pub trait Refit<T> {
@@ -27,58 +31,168 @@ pub trait Refit<T> {
         factors: &Factors<T>,
         grams: &mut Grams<T>,
     ) -> Option<Explained>;
+
+    /// Twice the loss, unless that is the squared error.
+    fn misfit(&mut self, factors: &Factors<T>) -> Result<Option<f64>> {
+        let _ = factors;
+        Ok(None)
+    }
+
+    /// Prepares for a step, given what the last one gained. The model stays as it is.
+    fn advance(&mut self, gain: f64, factors: &mut Factors<T>, grams: &mut Grams<T>) {
+        let _ = (gain, factors, grams);
+    }
+
+    /// Whether to leave out the penalties of the constraints.
+    fn relax(&mut self, is_relaxed: bool) {
+        let _ = is_relaxed;
+    }
 }
 
-/// The way that suits the data and the options.
+/// The way that suits the data and the options. It may move a start to where the loss is finite.
 pub fn choose<'a, T: Scalar>(
     problem: &'a Problem<'a, T>,
     schedule: &Schedule,
+    start: &mut Factors<T>,
 ) -> Result<Box<dyn Refit<T> + 'a>> {
-    let Problem {
-        data,
-        options,
-        rank,
-        ..
-    } = *problem;
-    let (gain, longest) = (problem.scale.gain, schedule.longest(data.shape()));
-    let proximal = problem.proximal;
-
-    let source = match (data.gaps(), options.missing) {
-        (None, _) => Source::Complete(data.sweep(gain, schedule)?),
-        (Some(gaps), Missing::Impute) => Source::Imputed(gaps.imputation(gain, schedule)?),
-        (Some(gaps), Missing::Auto) if gaps.suits_imputation() => {
-            Source::Imputed(gaps.imputation(gain, schedule)?)
-        }
-        (Some(gaps), Missing::Auto | Missing::RowWise) => {
-            return Ok(Box::new(RowWise {
-                source: gaps.row_systems(gain, schedule)?,
-                counts: &problem.counts,
-                solver: RowSolver::new(longest, rank, proximal)?,
-                explained: Explained::default(),
-            }));
-        }
-    };
-    Ok(Box::new(AllRows {
-        source,
-        target: Padded::zeros(longest, rank)?,
-        update: LeastSquares::new(longest, rank, proximal)?,
-    }))
+    Ok(match problem.options.request.is_empty() {
+        true => Box::new(Plain::new(problem, schedule)?),
+        false => Box::new(Constrained::new(problem, schedule, start)?),
+    })
 }
 
-/// All rows share one Gram matrix.
-struct AllRows<'a, T> {
-    source: Source<'a, T>,
-    target: Padded<T>,
-    update: LeastSquares<T>,
-}
-
-enum Source<'a, T> {
+/// The source of the normal equations `A G = M` of a factor.
+pub enum Equations<'a, T> {
     Complete(Box<dyn Sweep<T> + 'a>),
     /// Expectation-maximisation, with the gaps filled afresh before each update.
     Imputed(Box<dyn Imputation<T> + 'a>),
+    /// Each row is the weighted least-squares fit to the observations in its slice.
+    RowWise(Box<dyn RowSystems<T> + 'a>),
 }
 
-impl<T: Scalar> Refit<T> for AllRows<'_, T> {
+impl<'a, T: Scalar> Equations<'a, T> {
+    fn new(problem: &'a Problem<'a, T>, schedule: &Schedule) -> Result<Self> {
+        match problem.data.gaps().filter(|_| problem.imputes()) {
+            Some(gaps) => gaps
+                .imputation(problem.scale.gain, schedule)
+                .map(Self::Imputed),
+            None => Self::exact(problem, schedule),
+        }
+    }
+
+    /// Those that do not depend on the factor itself.
+    pub fn exact(problem: &'a Problem<'a, T>, schedule: &Schedule) -> Result<Self> {
+        match problem.data.gaps() {
+            Some(gaps) => gaps
+                .row_systems(problem.scale.gain, schedule)
+                .map(Self::RowWise),
+            None => problem
+                .data
+                .sweep(problem.scale.gain, schedule)
+                .map(Self::Complete),
+        }
+    }
+
+    /// Whether all rows have one `G`. They must then be asked for all at once.
+    pub fn is_shared(&self) -> bool {
+        !matches!(self, Self::RowWise(_))
+    }
+
+    /// Writes `G`, and `M` in the place of the descent.
+    pub fn write(
+        &mut self,
+        mode: usize,
+        rows: Range<usize>,
+        factors: &Factors<T>,
+        grams: &mut Grams<T>,
+        out: &mut Quadratic<T>,
+    ) -> Result<()> {
+        let shared = self.is_shared().then(|| grams.product(Some(mode), factors));
+        out.reset(shared, rows.len(), factors.rank())?;
+        match (self, &mut out.shared) {
+            (Self::Complete(data), _) => data.mttkrp(mode, factors, &mut out.rows),
+            (Self::Imputed(data), gram) => {
+                data.mttkrp(mode, factors, gram.get_or_insert_default(), &mut out.rows)
+            }
+            (Self::RowWise(data), _) => data.fill(mode, rows, factors, &mut out.rows),
+        }
+        Ok(())
+    }
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    pub fn imputes(&self) -> bool {
+        self.data
+            .gaps()
+            .is_some_and(|gaps| match self.options.missing {
+                Missing::Auto => gaps.suits_imputation(),
+                missing => missing == Missing::Impute,
+            })
+    }
+}
+
+pub struct Plain<'a, T: Scalar> {
+    problem: &'a Problem<'a, T>,
+    equations: Equations<'a, T>,
+    /// Where rows share a Gram matrix: the last equations, and their solver.
+    last: Quadratic<T>,
+    all_rows: Option<LeastSquares<T>>,
+    /// Where they do not: their solver, and what the last rows that it solved explain.
+    each_row: Option<RowSolver<T>>,
+    explained: Option<Explained>,
+}
+
+impl<'a, T: Scalar> Plain<'a, T> {
+    pub fn new(problem: &'a Problem<'a, T>, schedule: &Schedule) -> Result<Self> {
+        let equations = Equations::new(problem, schedule)?;
+        let (longest, is_shared) = (
+            schedule.longest(problem.data.shape()),
+            equations.is_shared(),
+        );
+        Ok(Self {
+            problem,
+            equations,
+            last: Quadratic::default(),
+            all_rows: is_shared
+                .then(|| LeastSquares::new(longest, problem.rank, problem.proximal))
+                .transpose()?,
+            each_row: (!is_shared)
+                .then(|| RowSolver::new(longest, problem.rank, problem.proximal))
+                .transpose()?,
+            explained: None,
+        })
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.equations.is_shared()
+    }
+
+    /// The quadratic of some rows, for another solver.
+    pub fn quadratic(
+        &mut self,
+        mode: usize,
+        rows: Range<usize>,
+        factors: &Factors<T>,
+        grams: &mut Grams<T>,
+        out: &mut Quadratic<T>,
+    ) -> Result<()> {
+        self.explained = None;
+        if self.is_shared() {
+            self.equations
+                .write(mode, rows.clone(), factors, grams, &mut self.last)?;
+            out.reset(self.last.shared.clone(), rows.len(), factors.rank())?;
+            out.rows
+                .as_mut_slice()
+                .copy_from_slice(self.last.rows.as_slice());
+        } else {
+            self.equations
+                .write(mode, rows.clone(), factors, grams, out)?;
+        }
+        out.centre(&factors.get(mode).view().slice(ndarray::s![rows, ..]))
+    }
+}
+
+impl<T: Scalar> Refit<T> for Plain<'_, T> {
     fn refit(
         &mut self,
         mode: usize,
@@ -86,16 +200,33 @@ impl<T: Scalar> Refit<T> for AllRows<'_, T> {
         factors: &mut Factors<T>,
         grams: &mut Grams<T>,
     ) -> Result<()> {
-        let mut gram = grams.product(Some(mode), factors);
-        match &mut self.source {
-            Source::Complete(data) => data.mttkrp(mode, factors, &mut self.target),
-            Source::Imputed(data) => data.mttkrp(mode, factors, &mut gram, &mut self.target),
+        if let (Equations::RowWise(systems), Some(solver)) =
+            (&mut self.equations, &mut self.each_row)
+        {
+            self.explained = Some(solver.refit(
+                &mut **systems,
+                mode,
+                &self.problem.counts[mode],
+                ridge,
+                factors,
+            ));
+            return Ok(());
         }
-        gram.diag_mut()
-            .iter_mut()
-            .zip(ridge)
-            .for_each(|(x, &ridge)| *x += T::of_real(ridge));
-        self.update.apply(&gram, &self.target, factors.edit(mode))
+        self.equations.write(
+            mode,
+            0..factors.get(mode).rows(),
+            factors,
+            grams,
+            &mut self.last,
+        )?;
+        self.last
+            .change_grams(|r, row| row[r] += T::of_real(ridge[r]));
+        let (update, gram) = self
+            .all_rows
+            .as_mut()
+            .zip(self.last.shared.as_ref())
+            .expect("the rows share a Gram matrix");
+        update.apply(gram, &self.last.rows, factors.edit(mode))
     }
 
     /// `2 <X, model> - |model|^2`, from the last MTTKRP and the Gram matrices.
@@ -105,42 +236,18 @@ impl<T: Scalar> Refit<T> for AllRows<'_, T> {
         factors: &Factors<T>,
         grams: &mut Grams<T>,
     ) -> Option<Explained> {
+        if !self.is_shared() {
+            return self.explained;
+        }
         let gram = grams.product(None, factors);
         let model: f64 = gram.iter().map(|x| x.widen().re).sum();
-        let squares = match &self.source {
-            Source::Complete(_) => {
-                2.0 * T::inner_real(factors.get(mode).as_slice(), self.target.as_slice()) - model
+        let squares = match &self.equations {
+            Equations::Imputed(data) => data.explained(mode, factors, model)?,
+            _ => {
+                2.0 * T::inner_real(factors.get(mode).as_slice(), self.last.rows.as_slice()) - model
             }
-            Source::Imputed(data) => data.explained(mode, factors, model)?,
         };
         let terms = gram.iter().map(|x| x.widen().l1_norm()).sum();
         Some(Explained { squares, terms })
-    }
-}
-
-/// Each row is the weighted least-squares fit to the observations in its slice.
-struct RowWise<'a, T> {
-    source: Box<dyn RowSystems<T> + 'a>,
-    counts: &'a [Vec<usize>],
-    solver: RowSolver<T>,
-    explained: Explained,
-}
-
-impl<T: Scalar> Refit<T> for RowWise<'_, T> {
-    fn refit(
-        &mut self,
-        mode: usize,
-        ridge: &[f64],
-        factors: &mut Factors<T>,
-        _: &mut Grams<T>,
-    ) -> Result<()> {
-        self.explained =
-            self.solver
-                .refit(&mut *self.source, mode, &self.counts[mode], ridge, factors);
-        Ok(())
-    }
-
-    fn explained(&mut self, _: usize, _: &Factors<T>, _: &mut Grams<T>) -> Option<Explained> {
-        Some(self.explained)
     }
 }

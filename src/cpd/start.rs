@@ -31,6 +31,7 @@ enum Blind {
     /// Near a constant, which is what scattered observations of real data show first.
     Positive,
     Singular,
+    Uniform,
 }
 
 impl<T: Scalar> Problem<'_, T> {
@@ -42,9 +43,10 @@ impl<T: Scalar> Problem<'_, T> {
 
     fn blind_start(&self, control: &Control) -> Blind {
         match (&self.options.init, control.restart.number) {
-            (Init::Auto, _) if self.is_scattered() => Blind::Positive,
-            (Init::Auto, 0) if self.density < MANY_GAPS => Blind::Singular,
             (Init::Svd, 0) => Blind::Singular,
+            (Init::Auto, _) if self.is_scattered() => Blind::Positive,
+            _ if self.starts_positive() => Blind::Uniform,
+            (Init::Auto, 0) if self.density < MANY_GAPS && self.survey.is_none() => Blind::Singular,
             _ => Blind::Gaussian,
         }
     }
@@ -102,6 +104,9 @@ impl<T: Scalar> Problem<'_, T> {
                     random.fill(&mut factor);
                     match self.blind_start(control) {
                         Blind::Gaussian => {}
+                        Blind::Uniform => {
+                            factor.mapv_inplace(|_| T::of_real(1.0 - random.uniform()))
+                        }
                         Blind::Positive => factor
                             .mapv_inplace(|x| T::of_real(1.0 + POSITIVE_SPREAD * x.widen().re)),
                         Blind::Singular => {
@@ -145,6 +150,9 @@ impl<T: Scalar> Problem<'_, T> {
             },
             &mut factors,
         );
+        if !self.options.request.is_empty() && !self.free.is_empty() {
+            self.constrain_start(&mut factors, given);
+        }
         Ok(factors)
     }
 

@@ -29,6 +29,9 @@ impl<T: Scalar> Problem<'_, T> {
     /// The start of an all-at-once solver. A blind one is nearly orthogonal to the data, where the
     /// best step would be to the saddle point at zero, so it takes a sweep first.
     pub fn swept_start(&self, control: &Control, began: Instant) -> Result<Factors<T>> {
+        if let Some(model) = self.free_fit(control) {
+            return self.start_at(Some(&model), control);
+        }
         let factors = match self.open_algebraic_start(control) {
             Some(model) => self.start_at(Some(&model), control)?,
             None => self.start(control)?,
@@ -51,11 +54,14 @@ impl<T: Scalar> Problem<'_, T> {
 impl<'a, T: Scalar> Alternating<'a, T> {
     /// Cyclic sweeps from the start that the options ask for.
     pub fn started(problem: &'a Problem<'a, T>, control: &Control, began: Instant) -> Result<Self> {
+        if let Some(model) = problem.free_fit(control) {
+            return Self::new(problem, problem.start_at(Some(&model), control)?);
+        }
         let mut engine = Self::new(problem, problem.start(control)?)?;
         engine.warm_up(control, began).map(|()| engine)
     }
 
-    /// Under a ridge term, zero is a local minimum, and components that explain little at the start
+    /// Under a penalty, zero is a local minimum, and components that explain little at the start
     /// would fall straight into it. So a few sweeps go without it.
     ///
     /// With gaps, rows fitted exactly to a random model grow wild and stay so, and a component may
@@ -67,15 +73,28 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         });
         match self.problem.density {
             _ if !self.problem.needs_warm_up(control) => Ok(()),
-            1.0.. if self.problem.ridge > 0.0 => (0..SWEEPS_WITHOUT_RIDGE)
-                .take_while(|_| go_on())
-                .try_for_each(|_| self.damped_sweep(0.0)),
+            1.0..
+                if self.problem.ridge > 0.0
+                    || self
+                        .problem
+                        .structure
+                        .terms()
+                        .any(|(_, term)| term.has_penalty) =>
+            {
+                (0..SWEEPS_WITHOUT_RIDGE)
+                    .take_while(|_| go_on())
+                    .try_for_each(|_| self.damped_sweep(0.0))
+            }
             1.0.. => Ok(()),
             MANY_GAPS.. => self.fade(LATER_SWEEPS, go_on),
             _ => {
                 self.fade(ALL_SWEEPS, go_on)?;
                 // Scattered observations support no component well, and redraws would be wasted.
-                let redraws = if self.problem.is_scattered() || self.problem.free.len() < 2 {
+                // A redrawn component could break a constraint.
+                let redraws = if self.problem.is_scattered()
+                    || self.problem.free.len() < 2
+                    || !self.problem.options.request.is_empty()
+                {
                     0
                 } else {
                     REDRAWS
@@ -95,6 +114,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// The penalty is in proportion to each component, so it can drive none to zero.
     fn damped_sweep(&mut self, share: f64) -> Result<()> {
+        self.update.relax(true);
         for &mode in &self.problem.free {
             let mut ridge = vec![share * self.problem.density; self.problem.rank];
             for other in (0..self.factors.order()).filter(|&other| other != mode) {
@@ -107,6 +127,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             self.update
                 .refit(mode, &ridge, &mut self.factors, &mut self.grams)?;
         }
+        self.update.relax(false);
         self.balance();
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The hot loops, and all of the crate's `unsafe` code behind safe, checked entries.
 
 mod axes;
+mod columns;
 mod contract;
 mod gather;
 mod gram;
@@ -26,6 +27,7 @@ mod wide;
 use ndarray::{Array2, ArrayRefD, ArrayView2};
 
 pub use axes::{memory_order, places_in};
+pub use columns::Coefficients;
 pub use contract::{Contraction, Scratch, Source, Summed};
 pub use gather::Columns;
 pub use padded::Padded;
@@ -40,6 +42,8 @@ crate::compiled::compiled_once! {
         fn contract(job: Contraction<'_, Self>, out: &mut Padded<Self>, scratch: &mut Scratch<Self>)
             = contract::contract;
         fn absorb_rows(triangle: &mut Padded<Self>, rows: &mut Padded<Self>) = triangle::absorb;
+        fn add_columns(columns: &Padded<Self>, coefficients: Coefficients<'_, Self>, out: &mut [Self])
+            = columns::add_columns;
         fn dense_norm(x: &ArrayRefD<Self>) -> f64 = norm::norm;
         fn dense_residual(
             x: &ArrayRefD<Self>,

@@ -132,6 +132,12 @@ impl<T: Element> Padded<T> {
         &self.as_slice()[index * self.width()..][..self.width()]
     }
 
+    #[inline(always)]
+    pub fn row_mut(&mut self, index: usize) -> &mut [T] {
+        let width = self.width();
+        &mut self.as_mut_slice()[index * width..][..width]
+    }
+
     pub fn view(&self) -> ArrayView2<'_, T> {
         ArrayView2::from_shape((self.rows, self.width()), self.as_slice())
             .expect("the slice holds rows * width scalars")

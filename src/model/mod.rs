@@ -18,4 +18,4 @@ pub use mode_tree::{ModeTree, Node};
 pub use train::{TensorTrain, to_core};
 pub use truncation::{Discarded, Truncation};
 pub use tucker::{AnyTucker, Tucker};
-pub use unit::{rescale, unit_scale};
+pub use unit::{check_entries, rescale, unit_scale};

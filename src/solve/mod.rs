@@ -8,6 +8,7 @@ pub(crate) mod optimize;
 mod report;
 mod rows;
 mod search;
+pub(crate) mod update;
 
 pub use control::{CancelToken, Progress};
 pub(crate) use control::{Control, control_setters, run_setters};

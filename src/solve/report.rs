@@ -31,8 +31,11 @@ pub struct Report {
     /// For incomplete data both norms are weighted sums over the observations.
     pub relative_error: f64,
     /// The objective on the same scale, `sqrt(2 * objective) / |X|`. Without penalties it equals
-    /// `relative_error`.
+    /// `relative_error`. Under another [loss](crate::loss), it is the root of the objective over the
+    /// loss of a blank model: zero, or the mean of the data if the model must be positive.
     pub relative_loss: f64,
+    /// Under such a loss, the objective itself: the sum of the loss and the penalties.
+    pub objective: Option<f64>,
     /// The relative error on the held-out observations, if there are any.
     pub held_out_error: Option<f64>,
     /// The iterations of the start that was kept.
@@ -60,6 +63,7 @@ impl Report {
         Self {
             relative_error,
             relative_loss: relative_error,
+            objective: None,
             held_out_error: None,
             iterations: 0,
             stop,
@@ -98,6 +102,9 @@ impl fmt::Display for Report {
             "relative error {:.6e} after {} iteration{plural} in {:.1?} ({})",
             self.relative_error, self.iterations, self.elapsed, self.stop
         )?;
+        if let Some(objective) = self.objective {
+            write!(f, ", objective {objective:.6e}")?;
+        }
         if let Some(error) = self.held_out_error {
             write!(f, ", held-out error {error:.6e}")?;
         }
@@ -226,7 +233,8 @@ pub enum Warning {
         /// The root mean square of the model over all cells, over that of the observations.
         ratio: f64,
     },
-    /// Nothing was observed in some slices of one mode, so their rows of its factor are zero.
+    /// Nothing was observed in some slices of one mode, so their rows of its factor are zero, or
+    /// what a constraint makes of them.
     #[non_exhaustive]
     Unobserved {
         /// The mode.
@@ -297,7 +305,7 @@ impl fmt::Display for Warning {
                 if slices.len() > NAMED {
                     write!(f, " and {} more", slices.len() - NAMED)?;
                 }
-                write!(f, " of mode {mode}, so the model is zero there")
+                write!(f, " of mode {mode}, so no data supports the model there")
             }
             Self::ErrorAboveTarget { target } => write!(
                 f,

@@ -16,11 +16,16 @@ pub struct RowSolver<T> {
 }
 
 impl<T: Scalar> RowSolver<T> {
-    pub fn new(longest_mode: usize, rank: usize, proximal: f64) -> Result<Self> {
+    /// How many rows have their systems formed at a time.
+    pub fn block_for(longest_mode: usize, rank: usize) -> usize {
         let system_bytes = Padded::<T>::bytes_for(rank as f64 + 1.0, rank);
-        let block = ((SYSTEM_BYTES / system_bytes) as usize)
+        ((SYSTEM_BYTES / system_bytes) as usize)
             .min(longest_mode)
-            .max(1);
+            .max(1)
+    }
+
+    pub fn new(longest_mode: usize, rank: usize, proximal: f64) -> Result<Self> {
+        let block = Self::block_for(longest_mode, rank);
         Ok(Self {
             systems: Padded::zeros(block * (rank + 1), rank)?,
             block,

@@ -77,10 +77,16 @@ fn peaks<T: Element>(matrix: &ArrayRef2<T>) -> Vec<T> {
     peaks
 }
 
-/// Turns each column, which must not be zero, so that its largest entry is real and positive.
+/// Turns each column that is not zero so that its largest entry is real and positive.
 /// Returns the multipliers.
 pub fn fix_phases<T: Element>(matrix: &mut ArrayRef2<T>) -> Vec<T> {
-    let turn = |peak: T| peak.conj().unscaled(peak.modulus());
+    let turn = |peak: T| {
+        if peak.is_zero() {
+            T::one()
+        } else {
+            peak.conj().unscaled(peak.modulus())
+        }
+    };
     let turns: Vec<T> = peaks(matrix).into_iter().map(turn).collect();
     multiply(matrix, &turns);
     turns

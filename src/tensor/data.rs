@@ -1,5 +1,7 @@
 //! The operations that solvers ask of data.
 
+use ndarray::{CowArray, IxDyn};
+
 use super::list::Entries;
 use super::{Factors, FnTensor, Gaps, Projector, Reducible, Unfolding};
 use crate::element::{gain_for, overflow};
@@ -96,6 +98,11 @@ pub trait Operand<T: Scalar> {
             data: "data with missing entries",
             advice: "sample it by entries",
         })
+    }
+
+    /// Every entry of complete data. The array is formed if it is not stored.
+    fn array(&self) -> Result<CowArray<'_, T, IxDyn>> {
+        Err(only_sampled())
     }
 
     /// The list of a sparse tensor.

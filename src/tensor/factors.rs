@@ -13,6 +13,9 @@ use crate::kernel::Padded;
 pub struct Factors<T> {
     matrices: Vec<Padded<T>>,
     versions: Vec<u64>,
+    /// Where constraints leave no factor free to hold the model's weights, one matrix is an allowed
+    /// factor with its columns multiplied by these. Otherwise there are none.
+    pub carried: Vec<f64>,
 }
 
 impl<T: Element> Factors<T> {
@@ -20,6 +23,7 @@ impl<T: Element> Factors<T> {
         Self {
             versions: vec![0; matrices.len()],
             matrices,
+            carried: Vec::new(),
         }
     }
 
@@ -84,10 +88,14 @@ impl<T: Element> Snapshot for Factors<T> {
             .matrices
             .iter()
             .map(|factor| Padded::from_view(factor.view()));
-        Ok(Self::new(copies.collect::<Result<_>>()?))
+        Ok(Self {
+            carried: self.carried.clone(),
+            ..Self::new(copies.collect::<Result<_>>()?)
+        })
     }
 
     fn restore(&mut self, saved: &Self) {
+        self.carried.clone_from(&saved.carried);
         for (mode, saved) in saved.matrices.iter().enumerate() {
             self.edit(mode)
                 .as_mut_slice()

@@ -19,6 +19,6 @@ pub use dense::{DenseTree, Matricized, Scaled, Tensor};
 pub use factors::{Factors, Snapshot};
 pub use function::FnTensor;
 pub use incomplete::{AnyObservations, Gaps, Imputation, Incomplete, Observations, RowSystems};
-pub use projection::{Basis, Projector, Reducible};
+pub use projection::{Basis, Projector, Reducible, has_cancelled};
 pub use sparse::SparseTensor;
 pub use unfolding::{Gram, Unfolding};

@@ -29,13 +29,16 @@ use crate::tensor::Data;
 /// factor is a weighted least-squares fit, and the core follows by conjugate gradients. That way
 /// also takes a [ridge term](TuckerOptions::ridge).
 ///
+/// For a non-negative model, see [`TuckerOptions::non_negative`].
+///
 /// Source: De Lathauwer, De Moor and Vandewalle, "On the best rank-1 and rank-(R1, R2, ..., RN)
 /// approximation of higher-order tensors", SIAM J. Matrix Anal. Appl. 21 (2000).
 ///
 /// # Errors
 /// If a mode is empty, an entry is not finite, a rank is 0 or above the length of its mode, an
 /// option is out of range, a given start does not match, or the run would not fit in memory. Also
-/// if incomplete data comes with an error to reach, or complete data with a ridge term.
+/// if incomplete data comes with an error to reach, or complete data with a ridge term on a signed
+/// model.
 ///
 /// ```
 /// use polyad::{MlsvdOptions, Tensor, TuckerOptions, mlsvd, tucker_als};

@@ -2,9 +2,11 @@
 
 mod als;
 mod compress;
+mod core_descent;
 mod imputed;
 mod layout;
 mod mlsvd;
+mod non_negative;
 mod oblique;
 mod options;
 mod orthogonal;

@@ -16,7 +16,7 @@ use crate::model::Tucker;
 use crate::scalar::Scalar;
 use crate::solve::{Control, Iteration, RowSolver, Standing, Stateful};
 use crate::tensor::list::{Entries, Grouped, ListSweep};
-use crate::tensor::{Gaps, Scale, Schedule, columns};
+use crate::tensor::{Factors, Gaps, Scale, Schedule, columns};
 
 /// The core takes conjugate-gradient steps until one gains less than this share of what all have.
 const STEP_SHARE: f64 = 0.01;
@@ -35,7 +35,7 @@ pub struct Sides<'a, T: Scalar> {
     counts: &'a [Vec<usize>],
     scale: Scale,
     /// The mean weight of a cell, and of an observation.
-    density: f64,
+    pub density: f64,
     mean_weight: f64,
 }
 
@@ -56,6 +56,59 @@ impl<'a, T: Scalar> Sides<'a, T> {
             density: gaps.coverage().density,
             mean_weight: entries.total_weight() / entries.len().max(1) as f64,
         })
+    }
+
+    /// Minus the gradient at `core` for the data times `gain^2`. With a gain of 0 it is linear.
+    pub fn descent(
+        &self,
+        model: &Tucker<T>,
+        core: &ArrayD<T>,
+        gain: f64,
+        ridge: f64,
+    ) -> Result<ArrayD<T>> {
+        let (grouped, matrix) = self.shortest();
+        let factors = model.matrix_factors_with(core, grouped)?;
+        let mut sums = Padded::zeros(factors.get(0).rows(), factors.rank())?;
+        sweep_of(matrix, gain, 0, factors.rank())?.residual(0, &factors, &mut sums);
+
+        let width = sums.width();
+        let mut descent = grouped.reduce(core.shape(), &model.bases(), |fibres, out| {
+            out.as_mut_slice()
+                .copy_from_slice(&sums.as_slice()[fibres.start * width..fibres.end * width]);
+        })?;
+        descent.zip_mut_with(core, |x, value| *x -= value.scaled(ridge));
+        Ok(descent)
+    }
+
+    /// Clears the rows of the slices in which nothing was observed.
+    pub fn clear_unobserved(&self, model: &mut Tucker<T>) {
+        for (factor, &mode) in model.factors.iter_mut().zip(&model.modes) {
+            let unobserved = self.counts[mode]
+                .iter()
+                .zip(factor.rows_mut())
+                .filter(|&(&count, _)| count == 0);
+            unobserved.for_each(|(_, mut row)| row.fill(T::zero()));
+        }
+    }
+
+    pub fn squared_error(&self, model: &Tucker<T>) -> Result<f64> {
+        let (grouped, matrix) = self.shortest();
+        let factors = model.matrix_factors(grouped)?;
+        Ok(matrix.with_factors(&factors, |list| T::weighted_residual(list, self.scale.gain)))
+    }
+
+    /// The source of the normal equations of one factor, which is the second of the two returned.
+    pub fn row_systems(
+        &self,
+        model: &Tucker<T>,
+        position: usize,
+    ) -> Result<(ListSweep<'_, T>, Factors<T>)> {
+        let (grouped, matrix) = &self.sides[position];
+        let factors = model.matrix_factors(grouped)?;
+        Ok((
+            sweep_of(matrix, self.scale.gain, 1, factors.rank())?,
+            factors,
+        ))
     }
 
     /// The side with the fewest fibres, on which the model is cheapest to evaluate.
@@ -119,10 +172,8 @@ impl<'a, T: Scalar> Oblique<'a, T> {
 
     /// Fits each row of one factor to the observations in its slice.
     fn refit_factor(&mut self, position: usize, ridge: &[f64]) -> Result<()> {
-        let (grouped, matrix) = &self.data.sides[position];
         let counts = &self.data.counts[self.model.modes[position]];
-        let mut factors = self.model.matrix_factors(grouped)?;
-        let mut systems = sweep_of(matrix, self.data.scale.gain, 1, factors.rank())?;
+        let (mut systems, mut factors) = self.data.row_systems(&self.model, position)?;
 
         RowSolver::new(counts.len(), factors.rank(), 0.0)?.refit(
             &mut systems,
@@ -174,11 +225,16 @@ impl<'a, T: Scalar> Oblique<'a, T> {
                 .map_collect(|x, &inverse| x.scaled(inverse))
         };
 
-        let mut residual = self.descent(self.model.core.array(), self.data.scale.gain, ridge)?;
+        let mut residual = self.data.descent(
+            &self.model,
+            self.model.core.array(),
+            self.data.scale.gain,
+            ridge,
+        )?;
         let mut direction = precondition(&residual);
         let (mut slope, mut gained) = (real_inner(&residual, &direction), 0.0);
         for _ in 0..MAX_CORE_STEPS {
-            let change = self.descent(&direction, 0.0, ridge)?;
+            let change = self.data.descent(&self.model, &direction, 0.0, ridge)?;
             let length = -slope / real_inner(&change, &direction);
             if !(length > 0.0 && length.is_finite()) {
                 break;
@@ -200,22 +256,6 @@ impl<'a, T: Scalar> Oblique<'a, T> {
             });
         }
         Ok(())
-    }
-
-    /// Minus the gradient at `core` for the data times `gain^2`. With a gain of 0 it is linear.
-    fn descent(&self, core: &ArrayD<T>, gain: f64, ridge: f64) -> Result<ArrayD<T>> {
-        let (grouped, matrix) = self.data.shortest();
-        let factors = self.model.matrix_factors_with(core, grouped)?;
-        let mut sums = Padded::zeros(factors.get(0).rows(), factors.rank())?;
-        sweep_of(matrix, gain, 0, factors.rank())?.residual(0, &factors, &mut sums);
-
-        let width = sums.width();
-        let mut descent = grouped.reduce(core.shape(), &self.model.bases(), |fibres, out| {
-            out.as_mut_slice()
-                .copy_from_slice(&sums.as_slice()[fibres.start * width..fibres.end * width]);
-        })?;
-        descent.zip_mut_with(core, |x, value| *x -= value.scaled(ridge));
-        Ok(descent)
     }
 
     /// Of the core's normal equations, as it would be if the modes were sampled independently.
@@ -259,18 +299,11 @@ impl<T: Scalar> Iteration for Oblique<'_, T> {
     }
 
     fn assess(&mut self) -> Result<Standing> {
-        let ((grouped, matrix), scale) = (self.data.shortest(), self.data.scale);
-        let factors = self.model.matrix_factors(grouped)?;
-        let error = matrix.with_factors(&factors, |list| T::weighted_residual(list, scale.gain));
-
-        let squares: f64 = self
-            .model
-            .factors
-            .iter()
-            .flat_map(|factor| columns::squares(factor))
-            .sum();
-        let penalty = self.ridge * (squares + self.model.core.norm().powi(2));
-        Standing::of::<T>(scale, error, penalty)
+        Standing::of::<T>(
+            self.data.scale,
+            self.data.squared_error(&self.model)?,
+            self.ridge * self.model.squared_entries(),
+        )
     }
 
     fn floor(&self) -> f64 {

@@ -150,6 +150,7 @@ pub struct TuckerOptions {
     pub(super) search: Search,
     pub(super) init: TuckerInit,
     pub(super) uncompressed: Vec<usize>,
+    pub(super) non_negative: bool,
     ridge: f64,
     core_ridge: Option<f64>,
 }
@@ -170,9 +171,30 @@ impl TuckerOptions {
         self
     }
 
+    /// Whether the factors and the core must be real and non-negative: off by default.
+    ///
+    /// Each factor is then refitted by [HALS](crate::cpd_hals) and the core by coordinate descent,
+    /// with extrapolation between sweeps. The factors have unit columns, unless there is a ridge
+    /// term, and are not orthogonal. A given start loses its negative entries.
+    ///
+    /// ```
+    /// use polyad::{Tensor, TuckerOptions, tucker_als};
+    ///
+    /// let x = Tensor::from_fn(&[6, 7, 8], |i| (i[0] * i[1] + i[2]) as f64)?;
+    /// let fit = tucker_als(&x, [2, 2, 2], TuckerOptions::default().non_negative(true))?;
+    ///
+    /// assert!(fit.report.relative_error < 1e-4);
+    /// assert!(fit.model.core().view().iter().all(|&entry| entry >= 0.0));
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn non_negative(mut self, non_negative: bool) -> Self {
+        self.non_negative = non_negative;
+        self
+    }
+
     /// Adds `weight / 2` times the squared norms of the factors and the core to the objective.
     /// The model is then *oblique*: its factors are not orthonormal. It is for data with missing
-    /// entries, whose predictions it steadies. The default is 0.
+    /// entries, whose predictions it steadies, and for non-negative models. The default is 0.
     pub fn ridge(mut self, weight: f64) -> Self {
         self.ridge = weight;
         self

@@ -7,6 +7,7 @@ use ndarray::Array2;
 
 use super::imputed::Imputed;
 use super::layout::Layout;
+use super::non_negative::{self, NonNegativeSweeps, Source};
 use super::oblique::{Oblique, Sides};
 use super::orthogonal::Orthogonal;
 use super::{TuckerInit, TuckerOptions};
@@ -28,7 +29,7 @@ pub struct Problem<'a, T: Scalar> {
     data: &'a dyn Operand<T>,
     options: &'a TuckerOptions,
     layout: Layout<'a>,
-    /// The user's start, in the solver's units and with orthonormal factors.
+    /// The user's start, in the solver's units. Unless it is to be non-negative, it has orthonormal factors.
     given: Option<Tucker<T>>,
     ridges: Option<[f64; 2]>,
     held_out: HeldOut<T>,
@@ -44,14 +45,22 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let (began, ridges) = (Instant::now(), options.ridges()?);
         options.control.validate()?;
         options.search.validate(data.shape())?;
-        check_kind(data.gaps().is_some(), truncation, ridges.is_some())?;
+        check_kind(
+            data.gaps().is_some(),
+            truncation,
+            ridges.is_some() && !options.non_negative,
+        )?;
         let layout = Layout::new(data, truncation, &options.uncompressed)?;
 
         let given = match &options.init {
             TuckerInit::Model(model) => {
                 let model = model.get().cast::<T>()?;
                 check_start(&model, data.shape(), &layout)?;
-                Some(model.times(layout.scale.gain)?)
+                Some(if options.non_negative {
+                    model.rescaled(layout.scale.gain)?
+                } else {
+                    model.times(layout.scale.gain)?
+                })
             }
             _ => None,
         };
@@ -95,12 +104,20 @@ impl<'a, T: Scalar> Problem<'a, T> {
             None => {
                 let sides = Sides::new(gaps, &self.layout, &counts)?;
                 search.best(control, self.began, |control, began| {
-                    let mut engine =
-                        Oblique::new(&sides, self.start_with_gaps(gaps, &counts, control)?);
+                    let start = self.start_with_gaps(gaps, &counts, control)?;
+                    if self.options.non_negative {
+                        return self.run_non_negative(
+                            Source::Observed(&sides),
+                            start,
+                            control,
+                            began,
+                        );
+                    }
+                    let mut engine = Oblique::new(&sides, start);
                     if self.given_for(control).is_none() {
                         engine.warm_up(control, began)?;
                     }
-                    engine.set_ridge(self.ridge(gaps))?;
+                    engine.set_ridge(self.ridge())?;
                     self.run(&mut engine, control, began)
                 })
             }
@@ -123,16 +140,49 @@ impl<'a, T: Scalar> Problem<'a, T> {
     fn of_complete(&self, control: &Control, began: Instant) -> Result<Fit<Tucker<T>>> {
         let mut projector = self.data.projector(self.layout.scale.gain)?;
         let factors = self.start_of_complete(&mut *projector, control)?;
-        let mut fit = self.run(
-            &mut Orthogonal::new(&self.layout, projector, factors, control)?,
-            control,
-            began,
-        )?;
+        let mut fit = if self.options.non_negative {
+            let start = Tucker::of_bases(self.data.shape(), &self.layout.modes, factors)?;
+            self.run_non_negative(
+                Source::Complete(self.data, projector),
+                start,
+                control,
+                began,
+            )?
+        } else {
+            self.run(
+                &mut Orthogonal::new(&self.layout, projector, factors, control)?,
+                control,
+                began,
+            )?
+        };
         fit.report.warnings.extend(Warning::above_target(
             fit.report.relative_error,
             self.layout.truncation.target(),
         ));
         Ok(fit)
+    }
+
+    /// From the user's model, or else from the signed factors of `start`.
+    fn run_non_negative(
+        &self,
+        source: Source<'_, T>,
+        mut start: Tucker<T>,
+        control: &Control,
+        began: Instant,
+    ) -> Result<Fit<Tucker<T>>> {
+        match self.given_for(control) {
+            Some(given) => start.clone_from(given),
+            None => start.factors.iter_mut().for_each(non_negative::lift),
+        }
+        if let Source::Observed(sides) = &source {
+            sides.clear_unobserved(&mut start);
+        }
+        non_negative::clip(&mut start);
+        self.run(
+            &mut NonNegativeSweeps::new(source, self.layout.scale, start, self.ridge())?,
+            control,
+            began,
+        )
     }
 
     fn run(
@@ -271,7 +321,10 @@ impl<'a, T: Scalar> Problem<'a, T> {
             counts.iter().all(|&count| count as f64 >= least)
         };
         let mean_weight = gaps.coverage().density * cells / counts[0].iter().sum::<usize>() as f64;
-        self.ridges.is_none() && mean_weight > 0.999 && counts.iter().all(well_observed)
+        self.ridges.is_none()
+            && !self.options.non_negative
+            && mean_weight > 0.999
+            && counts.iter().all(well_observed)
     }
 
     /// For the factors and for the core, the base-2 logarithm of the user's values over the solver's.
@@ -290,8 +343,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
         weights.map(|weight| (mean - weight) / 2.0 + whole / (factors + 1.0))
     }
 
-    fn ridge(&self, gaps: &dyn Gaps<T>) -> f64 {
-        let objective = 4.0 * self.layout.scale.gain.log2() - gaps.coverage().weight_unit.log2();
+    fn ridge(&self) -> f64 {
+        let weight_unit = self
+            .data
+            .gaps()
+            .map_or(1.0, |gaps| gaps.coverage().weight_unit);
+        let objective = 4.0 * self.layout.scale.gain.log2() - weight_unit.log2();
         self.ridges.map_or(0.0, |[weight, _]| {
             (weight.log2() + objective + 2.0 * self.exponents()[0])
                 .exp2()
@@ -300,7 +357,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     fn in_user_units(&self, model: &Tucker<T>) -> Result<Tucker<T>> {
-        let mut model = if self.ridges.is_some() {
+        let mut model = if self.ridges.is_some() || self.options.non_negative {
             model.clone()
         } else {
             model.normalized()?

@@ -1,5 +1,6 @@
 //! The CPD as a problem for the all-at-once engine.
 
+mod chain;
 mod curvature;
 mod line;
 mod objective;
@@ -8,11 +9,13 @@ mod tests;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
+use self::chain::{Chain, Chained};
 pub use self::objective::CpdObjective;
 use super::problem::Problem;
-use crate::error::Result;
+use crate::constraint::Hints;
+use crate::error::{Error, Result};
 use crate::scalar::Scalar;
-use crate::solve::optimize::{Optimizer, Point};
+use crate::solve::optimize::{Objective, Optimizer, Point};
 use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
 use crate::tensor::Factors;
 
@@ -22,6 +25,8 @@ pub struct Joint<'a, T: Scalar> {
     optimizer: Box<dyn Optimizer>,
     /// With the revision of the factors that it is for.
     point: Option<(Point, u64)>,
+    /// From the point to the factors, if they are parametrised or shared.
+    chain: Option<Chain<'a>>,
 }
 
 impl<'a, T: Scalar> Joint<'a, T> {
@@ -34,6 +39,7 @@ impl<'a, T: Scalar> Joint<'a, T> {
             objective: CpdObjective::new(problem, factors)?,
             optimizer,
             point: None,
+            chain: None,
         })
     }
 
@@ -41,16 +47,86 @@ impl<'a, T: Scalar> Joint<'a, T> {
     fn take_point(&mut self) -> Result<Point> {
         match self.point.take() {
             Some((point, revision)) if revision == self.objective.factors.revision() => Ok(point),
-            _ => self.objective.here(),
+            _ if self.objective.problem.options.request.is_empty() => self.objective.here(),
+            _ => self.link(),
         }
+    }
+
+    /// Finds the parameters of the factors.
+    fn link(&mut self) -> Result<Point> {
+        let (problem, factors) = (self.objective.problem, &self.objective.factors);
+        let own: Vec<_> = problem
+            .structure
+            .groups
+            .iter()
+            .map(|group| problem.factor_of(group, factors).mapv(T::widen))
+            .collect();
+        let (chain, x) = Chain::new(
+            &problem.structure,
+            &own,
+            &factors.carried,
+            T::IS_COMPLEX,
+            T::PRECISION * T::PRECISION,
+        );
+        let mut chained = Chained {
+            chain: self.chain.insert(chain),
+            inner: &mut self.objective,
+            x: Vec::new(),
+        };
+        Ok(Point {
+            cost: chained.cost(&x)?,
+            x,
+        })
+    }
+}
+
+impl<T: Scalar> Problem<'_, T> {
+    /// Checks that the objective is a sum of squares, and smooth in some parameters.
+    pub fn check_all_at_once(&self) -> Result<()> {
+        let refusal = |what: &dyn std::fmt::Display, reason: &str| {
+            Err(Error::incompatible(
+                format_args!("an all-at-once solver with {what}"),
+                format_args!("{reason}; use cpd or cpd_ao_admm"),
+            ))
+        };
+        if !self.options.request.is_of_factors_alone() {
+            return refusal(
+                &"another loss or a constraint on the reconstruction",
+                "it minimises a plain sum of squares",
+            );
+        }
+        for (mode, term) in self.structure.terms() {
+            let what = format!("{} on mode {mode}", term.constraint.name());
+            if term.constraint.parametrization().is_none() || term.has_penalty {
+                return refusal(&what, "it takes only parametrised factors");
+            } else if self.options.ridge > 0.0 && !term.is(Hints::ANY_SCALE) {
+                return refusal(
+                    &what,
+                    "its ridge term needs factors that may have any scale",
+                );
+            }
+        }
+        Ok(())
     }
 }
 
 impl<T: Scalar> Iteration for Joint<'_, T> {
     fn step(&mut self) -> Result<Standing> {
         let mut point = self.take_point()?;
-        if !point.x.is_empty() {
-            self.optimizer.step(&mut self.objective, &mut point)?;
+        match &mut self.chain {
+            _ if point.x.is_empty() => {}
+            Some(chain) => {
+                self.optimizer.step(
+                    &mut Chained {
+                        chain,
+                        inner: &mut self.objective,
+                        x: point.x.clone(),
+                    },
+                    &mut point,
+                )?;
+                self.objective.factors.carried = chain.carried(&point.x);
+            }
+            None => self.optimizer.step(&mut self.objective, &mut point)?,
         }
         self.point = Some((point, self.objective.factors.revision()));
         self.objective.standing()

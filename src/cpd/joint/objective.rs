@@ -212,11 +212,12 @@ impl<T: Scalar> Objective for CpdObjective<'_, T> {
         2 * self.problem.free.len()
     }
 
-    fn along(&mut self, step: &[f64], slope: f64) -> Result<Polynomial> {
+    fn along(&mut self, step: &[f64], slope: f64) -> Result<Option<Polynomial>> {
         let steps = matrices_of(self.problem, step);
         match self.list {
             None => self.along_complete(&steps, slope),
             Some(_) => self.along_sampled(&steps, slope),
         }
+        .map(Some)
     }
 }

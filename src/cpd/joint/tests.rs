@@ -97,7 +97,7 @@ fn check<T: Scalar>(
     let mut cost_at = |t: f64| objective.cost(&moved(t, &step)).unwrap() - point.cost;
     assert!(((cost_at(1e-5) - cost_at(-1e-5)) / 2e-5 - slope).abs() < 1e-8);
     let changes = [0.01, 0.37, 1.0].map(|t| (t, cost_at(t)));
-    let polynomial = objective.along(&step, slope).unwrap();
+    let polynomial = objective.along(&step, slope).unwrap().unwrap();
     assert!(
         changes
             .iter()

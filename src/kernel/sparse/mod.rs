@@ -1,5 +1,6 @@
 //! Kernels over lists of entries.
 
+mod charged;
 mod exact;
 mod list;
 mod mttkrp;
@@ -11,6 +12,7 @@ mod sums;
 mod tests;
 mod values;
 
+pub use charged::{Charging, Stretch};
 pub use exact::squared_residual;
 pub use list::List;
 pub use slices::{SliceJob, SliceSum, sum_slices};

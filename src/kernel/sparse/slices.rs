@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
+use super::charged::{Charged, Charging};
 use super::list::List;
 use super::mttkrp::Mttkrp;
 use super::sums::{Normal, Residual};
@@ -19,13 +20,15 @@ use crate::kernel::parallel;
 /// What to sum for slice `i`. For each entry, `x` is its value times `gain^2`, `w` is its weight
 /// and `k` is the product of its rows.
 #[derive(Clone, Copy)]
-pub enum SliceSum<'a, T> {
+pub enum SliceSum<'a, T: Element> {
     /// One row: `w x conj(k)`.
     Mttkrp,
     /// One row: `w (x - a_i . k) conj(k)`, for the rows `a_i` of this factor.
     Residual(&'a Padded<T>),
     /// `R + 1` rows: the Gram matrix `w k^T conj(k)`, and below it `w x conj(k)`.
     Normal,
+    /// The rows that [`Charging::height`] describes. The gain is left to the loss.
+    Charged(Charging<'a, T>),
 }
 
 pub struct SliceJob<'a, T: Element> {
@@ -66,6 +69,9 @@ pub(super) fn sum_slices_on<T: Vectorized>(isa: Isa, job: &SliceJob<'_, T>, out:
         }
         SliceSum::Normal => share(isa, job, list.rank + 1, out, || {
             Normal::new(list, gain, isa)
+        }),
+        SliceSum::Charged(charging) => share(isa, job, charging.height(), out, || {
+            Charged::new(list, charging, isa)
         }),
     }
 }

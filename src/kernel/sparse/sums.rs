@@ -64,25 +64,14 @@ impl<T: Vectorized> Summand<T> for Residual<'_, T> {
 /// The normal equations of one row of a factor.
 pub struct Normal<'a, T: Vectorized> {
     target: Residual<'a, T>,
-    isa: Isa,
-    /// The panel, weighted and conjugated.
-    right: Padded<T>,
-    /// The offsets of the panel's columns and of its rows.
-    columns: Vec<isize>,
-    entries: Vec<isize>,
+    gram: PanelGram<T>,
 }
 
 impl<'a, T: Vectorized> Normal<'a, T> {
     pub fn new(list: List<'a, T>, gain: f64, isa: Isa) -> Self {
-        let width = Padded::<T>::width_for(list.rank);
         Self {
             target: Residual::new(list, gain, None),
-            isa,
-            right: Padded::default(),
-            columns: (0..list.rank as isize).collect(),
-            entries: (0..PANEL_ENTRIES)
-                .map(|entry| (entry * width) as isize)
-                .collect(),
+            gram: PanelGram::new(list.rank, isa),
         }
     }
 }
@@ -97,12 +86,52 @@ impl<T: Vectorized> Summand<T> for Normal<'_, T> {
         let (gram, target) = out.split_at_mut(list.rank * width);
         self.target.add(simd, slice, entries.clone(), target);
 
-        let (left, mut right) = (&self.target.panel, &self.target.panel);
-        if T::IS_COMPLEX || list.weights.is_some() {
-            self.right.reshape(entries.len(), list.rank);
+        let weights = list
+            .weights
+            .map(|weights| |entry: usize| weights[entries.start + entry]);
+        self.gram.add(&self.target.panel, weights, gram);
+    }
+}
+
+/// The weighted Gram matrix of a panel.
+pub(super) struct PanelGram<T> {
+    isa: Isa,
+    /// The panel, weighted and conjugated.
+    right: Padded<T>,
+    /// The offsets of the panel's columns and of its rows.
+    columns: Vec<isize>,
+    entries: Vec<isize>,
+}
+
+impl<T: Vectorized> PanelGram<T> {
+    pub fn new(rank: usize, isa: Isa) -> Self {
+        let width = Padded::<T>::width_for(rank);
+        Self {
+            isa,
+            right: Padded::default(),
+            columns: (0..rank as isize).collect(),
+            entries: (0..PANEL_ENTRIES)
+                .map(|entry| (entry * width) as isize)
+                .collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        left: &Padded<T>,
+        weights: Option<impl Fn(usize) -> T::Real>,
+        gram: &mut [T],
+    ) {
+        assert_eq!(left.columns(), self.columns.len());
+        let (width, mut right) = (left.width(), left);
+        if T::IS_COMPLEX || weights.is_some() {
+            self.right.reshape(left.rows(), left.columns());
             let rows = self.right.as_mut_slice().chunks_exact_mut(width);
-            for ((entry, to), from) in entries.zip(rows).zip(left.as_slice().chunks_exact(width)) {
-                let weight = list.weighted(entry, T::one()).re();
+            for (entry, (to, from)) in rows.zip(left.as_slice().chunks_exact(width)).enumerate() {
+                let weight = weights
+                    .as_ref()
+                    .map_or(T::one().re(), |weight| weight(entry));
                 to.iter_mut()
                     .zip(from)
                     .for_each(|(to, k)| *to = k.conj().times_real(weight));

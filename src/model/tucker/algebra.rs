@@ -31,6 +31,25 @@ impl<T: Scalar> Tucker<T> {
         Ok(UnitTucker { model, exponent })
     }
 
+    /// The sum of the squares of the core and the factors.
+    pub(crate) fn squared_entries(&self) -> f64 {
+        self.factors
+            .iter()
+            .flat_map(|factor| columns::squares(factor))
+            .sum::<f64>()
+            + self.core.norm().powi(2)
+    }
+
+    /// The model times `gain^2`, with its factors changed by powers of two only.
+    pub(crate) fn rescaled(mut self, gain: f64) -> Result<Self> {
+        let exponent: f64 = self
+            .factors
+            .iter_mut()
+            .map(|factor| unit_scale(factor))
+            .sum();
+        rescale(&mut self.core.view_mut(), exponent + 2.0 * gain.log2()).map(|()| self)
+    }
+
     /// Makes one of the factors orthonormal, and leaves the tensor as it is.
     pub(crate) fn orthonormalize(&mut self, position: usize) -> Result<()> {
         let (basis, coordinates) = orthogonalize(&self.factors[position])?;

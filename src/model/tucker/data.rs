@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use ndarray::{Array2, ArrayD};
+use ndarray::{Array2, ArrayD, CowArray, IxDyn};
 
 use super::Tucker;
 use super::algebra::UnitTucker;
@@ -82,6 +82,10 @@ impl<T: Scalar> Operand<T> for Compressed<'_, T> {
         FnTensor::new(&self.shape, |index| {
             self.given.entry(index).unwrap_or(T::of_real(f64::INFINITY))
         })
+    }
+
+    fn array(&self) -> Result<CowArray<'_, T, IxDyn>> {
+        Ok(self.given.to_tensor()?.into_array().into())
     }
 
     fn norm(&self) -> Result<f64> {

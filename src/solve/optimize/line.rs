@@ -1,4 +1,4 @@
-//! The exact line search. A multilinear model makes the cost along any line a polynomial.
+//! Line searches. A multilinear model makes the cost along any line a polynomial, and the search exact.
 
 use super::{Objective, Point, dot, times};
 use crate::error::Result;
@@ -11,6 +11,24 @@ const WIDENING: f64 = 4.0;
 const MAX_WIDENINGS: usize = 3;
 /// Round-off may spoil the polynomial, so the step is checked and if need be shortened.
 const MAX_TRIALS: i32 = 4;
+
+/// For any smooth cost: the Gauss-Newton step along the direction, shortened until the cost falls.
+fn backtrack(
+    objective: &mut dyn Objective,
+    point: &mut Point,
+    slope: f64,
+    direction: &[f64],
+) -> Result<bool> {
+    const MAX_HALVINGS: i32 = 20;
+
+    let length = -slope / dot(direction, &objective.curvature(direction));
+    for halvings in (0..MAX_HALVINGS).take_while(|_| length > 0.0 && length.is_finite()) {
+        if point.try_step(objective, length / 2_f64.powi(halvings), direction)? > 0.0 {
+            return Ok(true);
+        }
+    }
+    point.stay(objective).map(|()| false)
+}
 
 /// Moves to the lowest point in a direction, and says whether there was a lower one.
 pub fn search_line(
@@ -31,10 +49,12 @@ pub fn search_line(
 
     let mut place = 0.0;
     for widenings in 0..=MAX_WIDENINGS {
-        place = reach
-            * objective
-                .along(&times(reach, direction), reach * dot(gradient, direction))?
-                .least_place();
+        let Some(change) =
+            objective.along(&times(reach, direction), reach * dot(gradient, direction))?
+        else {
+            return backtrack(objective, point, dot(gradient, direction), direction);
+        };
+        place = reach * change.least_place();
         if place < reach || widenings == MAX_WIDENINGS {
             break;
         }

@@ -42,11 +42,12 @@ pub trait Objective {
     /// How many products with `J^T J` are worth their cost in one step.
     fn product_budget(&self) -> usize;
 
-    /// The degree of the cost along a line.
+    /// The degree of the cost along a line in the model's own entries.
     fn degree(&self) -> usize;
 
     /// The change of the cost at `x + t step`, accurate for `t` up to 1. Its slope at 0 is given.
-    fn along(&mut self, step: &[f64], slope: f64) -> Result<Polynomial>;
+    /// There is none if the cost is no polynomial.
+    fn along(&mut self, step: &[f64], slope: f64) -> Result<Option<Polynomial>>;
 }
 
 /// The iterate. Between steps, the objective is there too.

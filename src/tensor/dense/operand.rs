@@ -1,6 +1,6 @@
 //! Dense arrays as data for the solvers.
 
-use ndarray::{ArrayBase, ArrayRef, ArrayViewD, Dimension};
+use ndarray::{ArrayBase, ArrayRef, ArrayViewD, CowArray, Dimension, IxDyn};
 
 use super::projected::Scaled;
 use super::projector::DenseProjector;
@@ -49,6 +49,10 @@ impl<T: Scalar> Operand<T> for Dense<'_, T> {
 
     fn function(&self) -> Result<FnTensor<'_, T>> {
         FnTensor::new(self.0.shape(), |index| self.0[index])
+    }
+
+    fn array(&self) -> Result<CowArray<'_, T, IxDyn>> {
+        Ok(self.0.view().into())
     }
 
     fn norm(&self) -> Result<f64> {

@@ -8,7 +8,7 @@ use super::compressed::Compressed;
 use super::windows::windows;
 use crate::error::Result;
 use crate::kernel::Padded;
-use crate::kernel::sparse::{SliceJob, SliceSum};
+use crate::kernel::sparse::{Charging, SliceJob, SliceSum};
 use crate::scalar::Scalar;
 use crate::tensor::tree::{Plan, Root, Tree};
 use crate::tensor::{Factors, RowSystems, Schedule};
@@ -64,6 +64,17 @@ impl<'a, T: Scalar> ListSweep<'a, T> {
             factors,
             out,
         );
+    }
+
+    /// The sums of a loss over each slice.
+    pub fn charged(
+        &mut self,
+        mode: usize,
+        charging: Charging<'_, T>,
+        factors: &Factors<T>,
+        out: &mut Padded<T>,
+    ) {
+        self.sum(SliceSum::Charged(charging), &[mode], None, factors, out);
     }
 
     fn sum(

@@ -2,7 +2,7 @@
 
 mod algebra;
 
-use ndarray::{AsArray, Dimension};
+use ndarray::{AsArray, CowArray, Dimension, IxDyn};
 
 use super::list::{self, Chunk, Entries, Fibres, ListProjector, ListSweep, ScaledList};
 use super::{
@@ -197,6 +197,10 @@ impl<T: Scalar> Operand<T> for Sparse<'_, T> {
 
     fn nonzeros(&self) -> Option<&Entries<T>> {
         Some(&self.0.entries)
+    }
+
+    fn array(&self) -> Result<CowArray<'_, T, IxDyn>> {
+        Ok(self.0.to_dense()?.into_array().into())
     }
 
     fn norm(&self) -> Result<f64> {

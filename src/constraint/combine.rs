@@ -1,0 +1,179 @@
+//! Several constraints on one factor.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayRef2, Zip};
+
+use super::wide::{Wide, real_and_complex};
+use super::{AnyConstraint, Constraint, Hints, Real, require};
+use crate::element::euclidean;
+use crate::error::{Error, Result};
+
+/// The iteration stops when a round moves the factor by this share of its norm.
+const SETTLED: f64 = 4.0 * f64::EPSILON;
+const MAX_ROUNDS: usize = 5000;
+/// Sets that stay this far apart, as a share of the norm, have no point in common.
+const APART: f64 = 1e-9;
+
+/// One constraint whose set is the common part of theirs, and whose penalty is the sum. Solvers do
+/// this with the constraints of each mode.
+///
+/// Pairs that [merge](Constraint::merge) take one exact step. Among them are [`Real`] or
+/// [`Ridge`](super::Ridge) with anything, and [`NonNegative`](super::NonNegative) with bounds,
+/// sparsity, smoothness, a shape or an alphabet. The rest must be convex, and take turns in
+/// Dykstra's iteration, which may be a hundred times slower.
+///
+/// # Errors
+/// If the list is empty, or a constraint that is not convex cannot merge with the others.
+///
+/// ```
+/// use polyad::constraint::{L1, NonNegative, Orthogonal, combine};
+///
+/// let mut factor = polyad::ndarray::array![[3.0, -3.0, 0.5]];
+/// combine([L1::new(1.5).into(), NonNegative.into()])?.prox(&mut factor, 1.0);
+/// assert_eq!(factor.row(0).to_vec(), [1.5, 0.0, 0.0]);
+///
+/// assert!(combine([Orthogonal.into(), NonNegative.into()]).is_err());
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn combine(
+    constraints: impl IntoIterator<Item = AnyConstraint>,
+) -> Result<Arc<dyn Constraint>> {
+    let mut parts: Vec<Arc<dyn Constraint>> = Vec::new();
+    for AnyConstraint(mut next) in constraints {
+        while let Some((place, both)) =
+            (0..parts.len()).find_map(|place| Some((place, merged(&parts[place], &next)?)))
+        {
+            parts.remove(place);
+            next = both;
+        }
+        parts.push(next);
+    }
+    crate::error::check_positive("the number of constraints", parts.len())?;
+    if let [only] = &parts[..] {
+        return Ok(only.clone());
+    }
+
+    // The last to act holds to the bit. Non-negativity gains most from that, and then other sets.
+    parts.sort_by_key(|part| {
+        (
+            part.hints().contains(Hints::NON_NEGATIVE),
+            part.hints().contains(Hints::ENTRYWISE),
+        )
+    });
+    let all = InTurn(parts);
+    match all
+        .0
+        .iter()
+        .find(|part| !part.hints().contains(Hints::CONVEX))
+    {
+        Some(part) => Err(Error::incompatible(
+            format_args!("{} on one mode", all.name()),
+            format_args!(
+                "{} is not convex, so no step is known that meets them all",
+                part.name()
+            ),
+        )),
+        None => Ok(Arc::new(all)),
+    }
+}
+
+pub(super) fn merged(
+    a: &Arc<dyn Constraint>,
+    b: &Arc<dyn Constraint>,
+) -> Option<Arc<dyn Constraint>> {
+    // `Real` takes in anything, and must have the last word on complex data.
+    let (a, b) = if b.is::<Real>() { (b, a) } else { (a, b) };
+    a.merge(b).or_else(|| b.merge(a))
+}
+
+#[derive(Debug)]
+struct InTurn(Vec<Arc<dyn Constraint>>);
+
+impl InTurn {
+    /// Each part acts on the factor plus what it took away the last time (Dykstra 1983).
+    fn step<W: Wide>(&self, factor: &mut ArrayRef2<W>, step: f64) {
+        let settled = (SETTLED * euclidean(&*factor)).powi(2);
+        let mut taken = vec![Array2::<W>::zeros(factor.dim()); self.0.len()];
+        let mut before = factor.to_owned();
+        for round in 0..2 * MAX_ROUNDS {
+            let mut moved = 0.0;
+            for (part, taken) in self.0.iter().zip(&mut taken) {
+                before.assign(factor);
+                // If that is slow, plain projections go on to a point near by that is allowed.
+                if round < MAX_ROUNDS {
+                    *factor += &**taken;
+                }
+                W::prox(&**part, factor, if round < MAX_ROUNDS { step } else { 0.0 });
+                Zip::from(taken)
+                    .and(&before)
+                    .and(&*factor)
+                    .for_each(|taken, &before, &now| {
+                        *taken += before - now;
+                        moved += (before - now).squared_modulus();
+                    });
+            }
+            if moved.is_nan() || moved <= settled.max((SETTLED * euclidean(&*factor)).powi(2)) {
+                break;
+            }
+        }
+    }
+
+    fn value<W: Wide>(&self, factor: &ArrayRef2<W>) -> Option<f64> {
+        self.0
+            .iter()
+            .filter_map(|part| W::penalty(&**part, factor))
+            .reduce(|a, b| a + b)
+    }
+
+    fn have_a_common_point<W: Wide>(&self, rows: usize, rank: usize) -> bool {
+        let mut point = Array2::<W>::zeros((rows, rank));
+        self.step(&mut point, 0.0);
+        self.0.iter().all(|part| {
+            let mut nearest = point.clone();
+            W::prox(&**part, &mut nearest, 0.0);
+            euclidean(&(nearest - &point)) <= APART * euclidean(&point)
+        })
+    }
+}
+
+impl Constraint for InTurn {
+    real_and_complex!(penalty);
+
+    fn hints(&self) -> Hints {
+        let all = || self.0.iter().map(|part| part.hints());
+        all().reduce(|a, b| a & b).unwrap_or_default()
+            | (all().fold(Hints::NONE, |a, b| a | b) & Hints::NON_NEGATIVE)
+    }
+
+    fn check(&self, rows: usize, rank: usize, is_complex: bool) -> Result<(), String> {
+        self.0
+            .iter()
+            .try_for_each(|part| part.check(rows, rank, is_complex))?;
+        // Rows or columns that are independent are all alike.
+        let fewest = |hint: Hints, count: usize| {
+            if self.hints().contains(hint) {
+                1
+            } else {
+                count
+            }
+        };
+        let (rows, rank) = (
+            fewest(Hints::INDEPENDENT_ROWS, rows),
+            fewest(Hints::INDEPENDENT_COLUMNS, rank),
+        );
+        let is_feasible = match is_complex {
+            true => self.have_a_common_point::<num_complex::Complex64>(rows, rank),
+            false => self.have_a_common_point::<f64>(rows, rank),
+        };
+        require(is_feasible, "no factor meets them all")
+    }
+
+    fn name(&self) -> String {
+        self.0
+            .iter()
+            .map(|part| part.name())
+            .collect::<Vec<_>>()
+            .join(" and ")
+    }
+}

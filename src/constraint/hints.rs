@@ -1,0 +1,77 @@
+//! What a constraint promises about itself.
+
+use std::ops::{BitAnd, BitOr};
+
+/// Facts about a [`Constraint`](super::Constraint), joined with `|`. A false one gives a wrong fit.
+///
+/// ```
+/// use polyad::constraint::{Constraint, Hints, NonNegative};
+///
+/// assert!(NonNegative.hints().contains(Hints::CONVEX | Hints::ANY_SCALE));
+/// assert!(!NonNegative.hints().contains(Hints::ANY_SIGN));
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Hints(u32);
+
+impl Hints {
+    /// No promise.
+    pub const NONE: Self = Self(0);
+    /// It treats each row alike and by itself, so it may be given any of them. Blocks of rows are
+    /// then fitted in parallel.
+    pub const INDEPENDENT_ROWS: Self = Self(1);
+    /// It treats each column alike and by itself, so it may be given any of them. HALS needs this.
+    /// It includes [`ANY_ORDER`](Self::ANY_ORDER).
+    pub const INDEPENDENT_COLUMNS: Self = Self(1 << 1 | Self::ANY_ORDER.0);
+    /// A factor stays allowed if a column is multiplied by a number that is at least 0. The result
+    /// then has unit columns.
+    pub const ANY_SCALE: Self = Self(1 << 2);
+    /// Nothing changes if a column is multiplied by a number of modulus 1. The result then has the
+    /// usual signs.
+    pub const ANY_SIGN: Self = Self(1 << 3);
+    /// Nothing changes if the columns are reordered. The result is then sorted.
+    pub const ANY_ORDER: Self = Self(1 << 4);
+    /// The set and the penalty are convex, so it can be [combined](super::combine()) with others
+    /// that are.
+    pub const CONVEX: Self = Self(1 << 5);
+    /// Every allowed entry is real and at least 0.
+    pub const NON_NEGATIVE: Self = Self(1 << 6);
+    /// Every allowed factor has orthonormal columns, which gives its update a closed form.
+    pub const ORTHONORMAL: Self = Self(1 << 7);
+
+    pub(super) const ENTRYWISE: Self = Self(Self::INDEPENDENT_ROWS.0 | Self::INDEPENDENT_COLUMNS.0);
+    /// A column's size and sign, and its place, make no difference to whether it is allowed.
+    pub(super) const SYMMETRIC: Self =
+        Self(Self::ANY_SCALE.0 | Self::ANY_SIGN.0 | Self::ANY_ORDER.0);
+
+    /// Whether all of `other` are among these.
+    #[must_use]
+    pub const fn contains(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    /// These if `holds`, or else none.
+    pub const fn when(self, holds: bool) -> Self {
+        if holds { self } else { Self::NONE }
+    }
+
+    pub(super) const fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+impl BitOr for Hints {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Hints {
+    type Output = Self;
+
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}

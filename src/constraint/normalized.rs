@@ -1,0 +1,144 @@
+//! Constraints that fix the size of each column or row.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, ArrayRef2};
+
+use super::scope::Scope;
+use super::wide::{Wide, real_and_complex};
+use super::{Constraint, Hints, require};
+use crate::element::{euclidean, gain_for};
+use crate::error::Result;
+use crate::linalg::{Matrix, multiply, orthogonalize};
+use crate::tensor::columns;
+
+/// Each column, or each row, is non-negative and sums to 1.
+///
+/// ```
+/// use polyad::constraint::{Constraint, Simplex};
+///
+/// let mut factor = polyad::ndarray::array![[1.0, -2.0, 0.5]];
+/// Simplex::rows().prox(&mut factor, 0.0);
+/// assert_eq!(factor.row(0).to_vec(), [0.75, 0.0, 0.25]);
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Simplex {
+    scope: Scope,
+}
+
+impl Simplex {
+    /// Each component is a distribution over the mode.
+    pub fn columns() -> Self {
+        Self {
+            scope: Scope::Columns,
+        }
+    }
+
+    /// Each index of the mode is a mixture of the components.
+    pub fn rows() -> Self {
+        Self { scope: Scope::Rows }
+    }
+}
+
+impl Constraint for Simplex {
+    /// Lowers all entries by one amount, and clips them at 0 (Michelot 1986).
+    fn prox(&self, factor: &mut ArrayRef2<f64>, _: f64) {
+        self.scope.for_each(factor, |vector| {
+            // Measured from the largest entry, those that stay are within 1 and lose no digits.
+            let largest = vector.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            vector.iter_mut().for_each(|x| *x -= largest);
+            let mut level = -1.0;
+            loop {
+                let above = vector.iter().filter(|&&x| x > level);
+                let (count, sum) = above.fold((0.0, 0.0), |(count, sum), x| (count + 1.0, sum + x));
+                match (sum - 1.0) / count {
+                    higher if higher > level => level = higher,
+                    _ => break,
+                }
+            }
+            vector.iter_mut().for_each(|x| *x = (*x - level).max(0.0));
+            let sum: f64 = vector.iter().sum();
+            vector.iter_mut().for_each(|x| *x /= sum);
+        });
+    }
+
+    fn hints(&self) -> Hints {
+        self.scope.hints() | Hints::ANY_ORDER | Hints::CONVEX | Hints::NON_NEGATIVE
+    }
+}
+
+/// Each column has norm 1.
+///
+/// So has every column of a result that no other constraint keeps at another size.
+#[derive(Clone, Copy, Debug)]
+pub struct UnitNorm;
+
+impl UnitNorm {
+    fn step<W: Wide>(&self, factor: &mut ArrayRef2<W>, _: f64) {
+        for (r, norm) in columns::normalize(factor).into_iter().enumerate() {
+            if let Some(first) = factor.get_mut([0, r]).filter(|_| norm == 0.0) {
+                *first = W::one();
+            }
+        }
+    }
+}
+
+impl Constraint for UnitNorm {
+    real_and_complex!();
+
+    fn hints(&self) -> Hints {
+        Hints::INDEPENDENT_COLUMNS | Hints::ANY_SIGN
+    }
+
+    fn merge(&self, other: &Arc<dyn Constraint>) -> Option<Arc<dyn Constraint>> {
+        let ends_unit = [Hints::ANY_SCALE, Hints::ORTHONORMAL]
+            .iter()
+            .any(|&hint| other.hints().contains(hint));
+        ends_unit.then(|| other.clone())
+    }
+}
+
+/// The columns are orthonormal. The mode must be at least as long as the rank.
+#[derive(Clone, Copy, Debug)]
+pub struct Orthogonal;
+
+impl Orthogonal {
+    fn step<W: Wide>(&self, factor: &mut ArrayRef2<W>, _: f64) {
+        match polar(factor) {
+            Ok(nearest) if nearest.dim() == factor.dim() => factor.assign(&nearest),
+            _ => factor.fill(W::of_real(f64::NAN)),
+        }
+    }
+}
+
+/// `U V^H`, from the singular value decomposition `U S V^H`, whatever the rank of the matrix.
+fn polar<W: Wide>(matrix: &ArrayRef2<W>) -> Result<Array2<W>> {
+    let gain = gain_for(euclidean(matrix));
+    let (basis, square) = orthogonalize(&matrix.mapv(|x| x.scaled(gain).scaled(gain)))?;
+    if !square.is_square() {
+        return Ok(basis);
+    }
+    let left = W::left_singular(square.view())?.vectors;
+    let (mut right, triangle) =
+        orthogonalize(&multiply(Matrix::of(&square).adjoint(), Matrix::of(&left))?)?;
+    let mut phases = triangle.diag().to_owned().insert_axis(ndarray::Axis(0));
+    W::prox(&super::UnitModulus, &mut phases, 0.0);
+    right *= &phases;
+    let rotation = multiply(Matrix::of(&left), Matrix::of(&right).adjoint())?;
+    multiply(Matrix::of(&basis), Matrix::of(&rotation))
+}
+
+impl Constraint for Orthogonal {
+    real_and_complex!();
+
+    fn hints(&self) -> Hints {
+        Hints::ORTHONORMAL | Hints::ANY_SIGN | Hints::ANY_ORDER
+    }
+
+    fn check(&self, rows: usize, rank: usize, _: bool) -> Result<(), String> {
+        require(
+            rank <= rows,
+            format_args!("{rank} columns of length {rows} cannot be orthonormal; lower the rank"),
+        )
+    }
+}

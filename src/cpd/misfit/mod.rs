@@ -1,0 +1,112 @@
+//! Losses other than least squares, as quadratic models of one factor at a time.
+
+mod cells;
+mod listed;
+mod slabs;
+mod survey;
+
+use self::cells::Cells;
+use self::listed::Listed;
+use self::slabs::Slabs;
+pub use self::survey::Survey;
+use super::problem::Problem;
+use crate::error::{Error, Result};
+use crate::loss::{Charge, Form};
+use crate::scalar::Scalar;
+use crate::solve::update::Quadratic;
+use crate::tensor::{Factors, Gaps, Schedule};
+
+/// Each method returns twice the loss: in one part, or if it can, in one for each slice of `mode`.
+pub trait Misfit<T: Scalar> {
+    /// Also writes its quadratic model in the factor of `mode`, if there is a place for it.
+    fn measure(
+        &mut self,
+        charge: &Charge<'_>,
+        mode: usize,
+        factors: &Factors<T>,
+        out: Option<&mut Quadratic<T>>,
+    ) -> Result<Vec<f64>>;
+}
+
+/// The way that suits the data and the loss. There is none for plain least squares.
+pub fn choose<'a, T: Scalar>(
+    problem: &'a Problem<'a, T>,
+) -> Result<Option<Box<dyn Misfit<T> + 'a>>> {
+    let (data, has_barrier) = (problem.data, problem.structure.has_barrier);
+    let schedule = Schedule {
+        rank: problem.rank,
+        modes: (0..data.shape().len()).collect(),
+        continuous: false,
+    };
+    let list = match (
+        problem.options.request.loss().map(|loss| loss.form()),
+        has_barrier,
+    ) {
+        (None, false) => return Ok(None),
+        (Some(Form::Slabs(mode)), false) => {
+            return Ok(Some(Box::new(Slabs::new(problem, mode, &schedule)?)));
+        }
+        (Some(Form::Slabs(_)), true) => {
+            let reason = "one is paid by slab and the other by entry; constrain every factor to be non-negative";
+            return Err(Error::incompatible(
+                "a loss on slabs with a non-negative reconstruction",
+                reason,
+            ));
+        }
+        (Some(Form::Counts), false) if data.nonzeros().is_some() => data.nonzeros(),
+        _ => {
+            let is_few =
+                |gaps: &&dyn Gaps<T>| gaps.coverage().density < Listed::<T>::SHARE && !has_barrier;
+            data.gaps()
+                .filter(|gaps| gaps.arrays().is_none() || is_few(gaps))
+                .map(Gaps::observed)
+        }
+    };
+    let Some(entries) = list else {
+        return Ok(Some(Box::new(Cells::new(data)?)));
+    };
+    let listed = Listed::new(entries, data.gaps().is_none(), &schedule)?;
+    Ok(Some(match has_barrier {
+        true => Box::new(Fenced {
+            cells: Cells::blank(data.shape())?,
+            listed,
+            spare: Quadratic::default(),
+        }),
+        false => Box::new(listed),
+    }))
+}
+
+/// A loss on a list of observations, and a barrier on every cell.
+struct Fenced<'a, T: Scalar> {
+    cells: Cells<'a, T>,
+    listed: Listed<'a, T>,
+    spare: Quadratic<T>,
+}
+
+impl<T: Scalar> Misfit<T> for Fenced<'_, T> {
+    fn measure(
+        &mut self,
+        charge: &Charge<'_>,
+        mode: usize,
+        factors: &Factors<T>,
+        mut out: Option<&mut Quadratic<T>>,
+    ) -> Result<Vec<f64>> {
+        let of_cells = self.cells.measure(
+            charge,
+            mode,
+            factors,
+            out.is_some().then_some(&mut self.spare),
+        )?;
+        let of_list = self.listed.measure(
+            &Charge {
+                barrier: None,
+                ..*charge
+            },
+            mode,
+            factors,
+            out.as_deref_mut(),
+        )?;
+        out.into_iter().for_each(|out| out.add(&self.spare, false));
+        Ok(of_cells.iter().zip(of_list).map(|(a, b)| a + b).collect())
+    }
+}

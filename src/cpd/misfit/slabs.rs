@@ -1,0 +1,209 @@
+//! A loss on the norm of each slab's residual, by reweighted least squares.
+//!
+//! A weight on a slab is the same as a multiple of its row of the factor, so the data's own
+//! MTTKRPs serve.
+
+use ndarray::{Array2, ArrayViewMut2};
+
+use super::Misfit;
+use crate::cpd::grams::Grams;
+use crate::cpd::problem::Problem;
+use crate::cpd::refit::Equations;
+use crate::error::Result;
+use crate::loss::Charge;
+use crate::scalar::Scalar;
+use crate::solve::update::Quadratic;
+use crate::tensor::{Factors, Operand, Schedule};
+
+pub struct Slabs<'a, T: Scalar> {
+    mode: usize,
+    /// Of the data's slabs.
+    squares: Vec<f64>,
+    equations: Equations<'a, T>,
+    /// A copy of the factors, with the version of each, in which the slabs' rows get weights.
+    twin: Factors<T>,
+    versions: Vec<Option<u64>>,
+    grams: Grams<T>,
+    /// The norms of the residuals, with the revision of the factors that they are for.
+    residuals: Option<(Vec<f64>, u64)>,
+    spare: Quadratic<T>,
+}
+
+/// Of the slabs of the data times `gain^2`, over the observed entries.
+pub fn squared_norms<T: Scalar>(data: &dyn Operand<T>, gain: f64, mode: usize) -> Result<Vec<f64>> {
+    let Some(entries) = data.gaps().map(|gaps| gaps.observed()) else {
+        return data.unfolding(gain, mode)?.squared_row_norms();
+    };
+    let mut squares = vec![0.0; data.shape()[mode]];
+    for (entry, (index, x)) in entries.iter().enumerate() {
+        squares[index[mode] as usize] +=
+            entries.weight(entry) * (x.widen() * gain * gain).norm_sqr();
+    }
+    Ok(squares)
+}
+
+fn scale_rows<T: Scalar>(mut matrix: ArrayViewMut2<'_, T>, scales: impl Iterator<Item = f64>) {
+    matrix
+        .rows_mut()
+        .into_iter()
+        .zip(scales)
+        .for_each(|(mut row, scale)| row.mapv_inplace(|x| x.scaled(scale)));
+}
+
+impl<'a, T: Scalar> Slabs<'a, T> {
+    pub fn new(problem: &'a Problem<'a, T>, mode: usize, schedule: &Schedule) -> Result<Self> {
+        let twin = Factors::zeros(problem.data.shape(), problem.rank)?;
+        Ok(Self {
+            mode,
+            squares: squared_norms(problem.data, problem.scale.gain, mode)?,
+            equations: Equations::exact(problem, schedule)?,
+            versions: vec![None; twin.order()],
+            grams: Grams::new(&twin)?,
+            twin,
+            residuals: None,
+            spare: Quadratic::default(),
+        })
+    }
+
+    fn follow(&mut self, factors: &Factors<T>) {
+        for (mode, version) in self.versions.iter_mut().enumerate() {
+            if version.replace(factors.version(mode)) != Some(factors.version(mode)) {
+                self.twin
+                    .edit(mode)
+                    .as_mut_slice()
+                    .copy_from_slice(factors.get(mode).as_slice());
+            }
+        }
+    }
+
+    /// The plain quadratic of the slabs' own mode, in `spare`, and the norms of their residuals.
+    fn of_slabs(&mut self, factors: &Factors<T>) -> Result<Vec<f64>> {
+        self.follow(factors);
+        let factor = factors.get(self.mode);
+        self.equations.write(
+            self.mode,
+            0..factor.rows(),
+            &self.twin,
+            &mut self.grams,
+            &mut self.spare,
+        )?;
+        let inner = |spare: &Quadratic<T>, i: usize| {
+            T::inner_real(spare.descent(i), &factor.row(i)[..factors.rank()])
+        };
+        let targets: Vec<f64> = (0..factor.rows()).map(|i| inner(&self.spare, i)).collect();
+        self.spare.centre(&factor.view())?;
+
+        let residual = |i: usize| {
+            (self.squares[i] - targets[i] - inner(&self.spare, i))
+                .abs()
+                .sqrt()
+        };
+        let residuals: Vec<f64> = (0..factor.rows()).map(residual).collect();
+        self.residuals = Some((residuals.clone(), factors.revision()));
+        Ok(residuals)
+    }
+
+    /// The slabs' rows are fitted each by itself, so each has its weight times the plain system.
+    fn weigh_own(&self, weights: &[f64], out: &mut Quadratic<T>) -> Result<()> {
+        let rank = self.spare.rank();
+        out.reset(None, weights.len(), rank)?;
+        out.rows.as_mut_slice().fill(T::zero());
+        for (i, &weight) in weights.iter().enumerate() {
+            for s in 0..=rank {
+                let row = if s < rank {
+                    self.spare.gram_row(i, s)
+                } else {
+                    self.spare.descent(i)
+                };
+                out.rows
+                    .row_mut(i * (rank + 1) + s)
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(to, x)| *to = x.scaled(weight));
+            }
+        }
+        Ok(())
+    }
+
+    /// The right-hand sides take the weights once, and the Gram matrices take their roots twice.
+    fn weigh_other(
+        &mut self,
+        mode: usize,
+        weights: &[f64],
+        factors: &Factors<T>,
+        out: &mut Quadratic<T>,
+    ) -> Result<()> {
+        self.follow(factors);
+        let (rows, roots) = (0..factors.get(mode).rows(), || {
+            weights.iter().map(|weight| weight.sqrt())
+        });
+        self.versions[self.mode] = None;
+        scale_rows(self.twin.edit(self.mode).view_mut(), roots());
+        let shared: Option<Array2<T>> = self
+            .equations
+            .is_shared()
+            .then(|| self.grams.product(Some(mode), &self.twin));
+        if shared.is_none() {
+            self.equations
+                .write(mode, rows.clone(), &self.twin, &mut self.grams, out)?;
+        }
+
+        scale_rows(self.twin.edit(self.mode).view_mut(), roots());
+        self.equations.write(
+            mode,
+            rows.clone(),
+            &self.twin,
+            &mut self.grams,
+            &mut self.spare,
+        )?;
+        if shared.is_some() {
+            std::mem::swap(&mut out.rows, &mut self.spare.rows);
+            out.shared = shared;
+        } else {
+            rows.for_each(|i| out.descent_mut(i).copy_from_slice(self.spare.descent(i)));
+        }
+        out.centre(&factors.get(mode).view())
+    }
+}
+
+impl<T: Scalar> Misfit<T> for Slabs<'_, T> {
+    fn measure(
+        &mut self,
+        charge: &Charge<'_>,
+        mode: usize,
+        factors: &Factors<T>,
+        out: Option<&mut Quadratic<T>>,
+    ) -> Result<Vec<f64>> {
+        let is_own = mode == self.mode;
+        let residuals = match &self.residuals {
+            Some((residuals, revision))
+                if *revision == factors.revision() && !(is_own && out.is_some()) =>
+            {
+                residuals.clone()
+            }
+            _ => self.of_slabs(factors)?,
+        };
+        // These norms come from a difference that cancels, so the loss is rounded off near zero.
+        let smoothed = || {
+            residuals
+                .iter()
+                .map(|residual| residual.hypot(charge.least_residual))
+        };
+        if let Some(out) = out {
+            let weights: Vec<f64> = smoothed()
+                .map(|residual| charge.residual_derivatives(residual).0)
+                .collect();
+            match is_own {
+                true => self.weigh_own(&weights, out)?,
+                false => self.weigh_other(mode, &weights, factors, out)?,
+            }
+        }
+        let least = charge.residual_value(charge.least_residual);
+        let losses = smoothed().map(|residual| 2.0 * (charge.residual_value(residual) - least));
+        Ok(if is_own {
+            losses.collect()
+        } else {
+            vec![losses.sum()]
+        })
+    }
+}

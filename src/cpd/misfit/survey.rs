@@ -1,0 +1,149 @@
+//! Checking the data against a loss, and finding the loss's scale.
+
+use ndarray::Dimension;
+
+use crate::error::{Error, Result, check_mode};
+use crate::kernel::memory;
+use crate::loss::{Form, Loss};
+use crate::scalar::Scalar;
+use crate::tensor::{Operand, Scale};
+
+/// What one look at every entry shows.
+#[derive(Clone, Copy)]
+pub struct Survey {
+    /// The solver's loss over the user's. It makes the loss of a blank model half the squared norm
+    /// of the data, as it is for least squares.
+    pub weight: f64,
+    /// The mean of the data, and its typical modulus, in the solver's units.
+    pub mean: f64,
+    pub typical: f64,
+}
+
+impl Survey {
+    pub fn of<T: Scalar>(data: &dyn Operand<T>, loss: &dyn Loss, scale: Scale) -> Result<Self> {
+        let (form, refusal) = (loss.form(), |reason: String| {
+            Error::incompatible(format_args!("the {} loss", loss.name()), reason)
+        });
+        let unit = (scale.gain * scale.gain).recip();
+        let (blank, mean, typical) = match form {
+            Form::Slabs(mode) => {
+                check_mode(mode, data.shape().len())?;
+                loss.check(0.0).map_err(refusal)?;
+                let mut squares = super::slabs::squared_norms(data, scale.gain, mode)?;
+                let blank = squares
+                    .iter()
+                    .map(|square| loss.value(0.0, square.sqrt() * unit))
+                    .sum();
+                (blank, 0.0, median(&mut squares).sqrt())
+            }
+            _ if T::IS_COMPLEX && form != Form::Residual => {
+                return Err(refusal("the data is complex".into()));
+            }
+            Form::Residual => {
+                loss.check(0.0).map_err(refusal)?;
+                let blank = total(data, &|x| loss.value(0.0, x.modulus()))?;
+                (
+                    blank,
+                    0.0,
+                    total(data, &|x| x.modulus() / unit)?
+                        / total(data, &|_| 1.0)?.max(f64::MIN_POSITIVE),
+                )
+            }
+            _ => {
+                check_entries(data, &|x| loss.check(x.widen().re)).map_err(
+                    |error| match error {
+                        Error::Incompatible { what, reason } => {
+                            refusal(format!("{what}, and {reason}"))
+                        }
+                        error => error,
+                    },
+                )?;
+                let mean = total(data, &|x| x.widen().re / unit)?
+                    / total(data, &|_| 1.0)?.max(f64::MIN_POSITIVE);
+                let at = |model: f64| total(data, &|x| loss.value(x.widen().re, model * unit));
+                // The mean fits constant data exactly, so it cannot serve there.
+                let blank = if form.is_positive() {
+                    at(mean)?.max(T::PRECISION.sqrt() * at(2.0 * mean)?)
+                } else {
+                    at(0.0)?
+                };
+                (blank, mean, mean.abs())
+            }
+        };
+        if !(blank >= 0.0 && blank.is_finite()) {
+            return Err(refusal(format!(
+                "its sum over the data is {blank} for a constant model, but must be finite and at least 0"
+            )));
+        }
+        let weight = if blank > 0.0 && scale.norm > 0.0 {
+            scale.norm * scale.norm / 2.0 / blank
+        } else {
+            1.0
+        };
+        Ok(Self {
+            weight,
+            mean,
+            typical,
+        })
+    }
+}
+
+/// Of those above zero.
+fn median(values: &mut [f64]) -> f64 {
+    values.sort_by(f64::total_cmp);
+    let positive = &values[values.partition_point(|&x| x <= 0.0)..];
+    positive.get(positive.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The weighted sum of a function over the observed entries.
+fn total<T: Scalar>(data: &dyn Operand<T>, term: &dyn Fn(T) -> f64) -> Result<f64> {
+    if let Some([values, weights]) = data.gaps().and_then(|gaps| gaps.arrays()) {
+        let weighted = |sum: f64, &x: &T, weight: &T| {
+            if weight.is_zero() {
+                sum
+            } else {
+                sum + weight.widen().re * term(x)
+            }
+        };
+        return Ok(ndarray::Zip::from(values).and(weights).fold(0.0, weighted));
+    }
+    let Some(entries) = data.nonzeros().or_else(|| Some(data.gaps()?.observed())) else {
+        return Ok(data.array()?.fold(0.0, |sum, &x| sum + term(x)));
+    };
+    let listed: f64 = entries
+        .values()
+        .iter()
+        .enumerate()
+        .map(|(entry, &x)| entries.weight(entry) * term(x))
+        .sum();
+    Ok(match memory::cells(data.shape()) - entries.len() as f64 {
+        zeros if zeros > 0.0 && data.gaps().is_none() => listed + zeros * term(T::zero()),
+        _ => listed,
+    })
+}
+
+/// The error names the first entry that fails.
+fn check_entries<T: Scalar>(
+    data: &dyn Operand<T>,
+    check: &dyn Fn(T) -> Result<(), String>,
+) -> Result<()> {
+    let refusal = |index: &dyn std::fmt::Debug, x: T, reason: String| {
+        Error::incompatible(format_args!("entry {index:?} is {x}"), reason)
+    };
+    if total(data, &|x| f64::from(check(x).is_err()))? == 0.0 {
+        return Ok(());
+    }
+    match data.nonzeros().or_else(|| Some(data.gaps()?.observed())) {
+        Some(entries) => {
+            entries
+                .iter()
+                .try_for_each(|(index, x)| check(x).map_err(|reason| refusal(&index, x, reason)))?;
+            check(T::zero()).map_err(|reason| {
+                Error::incompatible("the entries that are not listed are 0", reason)
+            })
+        }
+        None => data.array()?.indexed_iter().try_for_each(|(index, &x)| {
+            check(x).map_err(|reason| refusal(&index.slice(), x, reason))
+        }),
+    }
+}

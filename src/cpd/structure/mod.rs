@@ -1,0 +1,242 @@
+//! The constraints and symmetries of a CPD, checked and resolved by mode.
+
+mod finish;
+mod impose;
+mod orient;
+mod request;
+mod start;
+
+pub use self::impose::{column_sums, norms_without};
+pub use self::request::{Reconstruction, Request};
+use crate::constraint::{AnyConstraint, Hints, NonNegative, Term, combine};
+use crate::element::Element;
+use crate::error::{Error, Result, check_mode};
+
+/// Free modes that share one factor. Usually there is just one.
+#[derive(Clone)]
+pub struct Group {
+    /// In order, each with whether its factor is the conjugate of the first's.
+    pub members: Vec<(usize, bool)>,
+    pub term: Option<Term>,
+}
+
+impl Group {
+    pub fn lead(&self) -> usize {
+        self.members[0].0
+    }
+
+    pub fn modes(&self) -> impl Iterator<Item = usize> + '_ {
+        self.members.iter().map(|&(mode, _)| mode)
+    }
+
+    pub fn is_tied(&self) -> bool {
+        self.members.len() > 1
+    }
+
+    /// Whether it has these hints, or no constraint.
+    pub fn allows(&self, hints: Hints) -> bool {
+        self.term.as_ref().is_none_or(|term| term.is(hints))
+    }
+
+    /// Whether it has a constraint with these hints.
+    pub fn is(&self, hints: Hints) -> bool {
+        self.term.as_ref().is_some_and(|term| term.is(hints))
+    }
+
+    /// The power to which a turn of the factor's column turns its component.
+    fn winding(&self) -> i32 {
+        self.members
+            .iter()
+            .map(|&(_, conjugate)| if conjugate { -1 } else { 1 })
+            .sum()
+    }
+
+    /// Whether turning its columns can give a component any sign or phase.
+    fn absorbs_signs<T: Element>(&self) -> bool {
+        let winding = self.winding();
+        self.allows(Hints::ANY_SIGN)
+            && if T::IS_COMPLEX {
+                winding != 0
+            } else {
+                winding % 2 != 0
+            }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Structure {
+    /// They cover the free modes, and are in the order of their first.
+    pub groups: Vec<Group>,
+    /// The free modes whose columns may be rescaled.
+    pub scalable: Vec<usize>,
+    /// The mode that holds [`Factors::carried`](crate::tensor::Factors::carried), if one must.
+    pub carrier: Option<usize>,
+    /// Whether those weights may be negative, as a symmetric tensor of even order may need.
+    pub signed: bool,
+    /// Whether a barrier keeps the model positive.
+    pub has_barrier: bool,
+    pub sums_to_one: bool,
+}
+
+impl Structure {
+    /// `free` lists the modes that are not fixed.
+    pub fn new<T: Element>(
+        request: &Request,
+        shape: &[usize],
+        rank: usize,
+        free: &[usize],
+    ) -> Result<Self> {
+        for mode in request.modes() {
+            check_mode(mode, shape.len())?;
+            if !free.contains(&mode) {
+                return Err(Error::incompatible(
+                    format_args!("a constraint or symmetry on mode {mode}"),
+                    "that mode is fixed",
+                ));
+            }
+        }
+        let group = |members: Vec<(usize, bool)>| {
+            Ok(Group {
+                term: term_of::<T>(request, &members, shape[members[0].0], rank)?,
+                members,
+            })
+        };
+        let groups: Vec<Group> = request
+            .tied_modes(shape, free)?
+            .into_iter()
+            .map(group)
+            .collect::<Result<_>>()?;
+
+        let scalable = || groups.iter().filter(|group| group.allows(Hints::ANY_SCALE));
+        let holder = scalable()
+            .min_by_key(|group| group.is_tied())
+            .or(groups.last());
+        let carrier = holder.filter(|group| group.is_tied() || !group.allows(Hints::ANY_SCALE));
+        let mut scalable: Vec<usize> = scalable().flat_map(Group::modes).collect();
+        scalable.sort_unstable();
+
+        let is_non_negative =
+            free.len() == shape.len() && groups.iter().all(|group| group.is(Hints::NON_NEGATIVE));
+        let structure = Self {
+            carrier: carrier.and_then(|group| group.modes().last()),
+            signed: groups
+                .iter()
+                .any(|group| group.is_tied() && group.allows(Hints::ANY_SIGN)),
+            has_barrier: request.has(Reconstruction::NonNegative) && !is_non_negative,
+            sums_to_one: request.has(Reconstruction::SumsToOne),
+            scalable,
+            groups,
+        };
+        request.check_reconstruction::<T>(free)?;
+        Ok(structure)
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = (usize, &Term)> {
+        self.groups
+            .iter()
+            .filter_map(|group| Some((group.lead(), group.term.as_ref()?)))
+    }
+
+    pub fn group_of(&self, mode: usize) -> &Group {
+        let found = self
+            .groups
+            .iter()
+            .find(|group| group.modes().any(|member| member == mode));
+        found.expect("the mode is free")
+    }
+
+    /// A mode whose columns may be rescaled by themselves.
+    pub fn holder(&self) -> Option<usize> {
+        let alone = self
+            .scalable
+            .iter()
+            .copied()
+            .find(|&mode| !self.group_of(mode).is_tied());
+        alone.or(self.carrier)
+    }
+
+    /// The base-2 logarithm of the product of the user's factors over the solver's, in the modes
+    /// that are free but cannot be rescaled.
+    pub fn rigid_exponent(&self) -> f64 {
+        let rigid = self
+            .groups
+            .iter()
+            .filter(|group| !group.allows(Hints::ANY_SCALE));
+        rigid
+            .filter_map(|group| Some(group.members.len() as f64 * group.term.as_ref()?.unit.log2()))
+            .sum()
+    }
+
+    /// Gives the penalties their weight in the solver's objective, and the unit of its data.
+    pub fn weigh_penalties(&mut self, weight: f64, unit: f64) -> Result<()> {
+        /// Beyond these, a penalty on squares would leave the range of double precision.
+        const UNITS: std::ops::RangeInclusive<f64> = 1e-140..=1e140;
+
+        let terms = self
+            .groups
+            .iter_mut()
+            .filter_map(|group| group.term.as_mut());
+        for term in terms.filter(|term| term.has_penalty) {
+            if !UNITS.contains(&unit) {
+                return Err(Error::incompatible(
+                    term.constraint.name(),
+                    "a penalty needs data of a norm from 1e-140 to 1e140; rescale it",
+                ));
+            }
+            term.weight = weight;
+            if term.weighs_components() {
+                term.unit = unit;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// All the constraints on some tied modes, as one.
+fn term_of<T: Element>(
+    request: &Request,
+    members: &[(usize, bool)],
+    rows: usize,
+    rank: usize,
+) -> Result<Option<Term>> {
+    let lead = members[0].0;
+    let refusal = |name: String, reason: String| {
+        Error::incompatible(format_args!("{name} on mode {lead}"), reason)
+    };
+    let mut parts: Vec<AnyConstraint> = Vec::new();
+    for (mode, part) in &request.constraints {
+        let member = members
+            .iter()
+            .find(|member| mode.is_none_or(|mode| mode == member.0));
+        match member {
+            Some(&(mode, true)) if T::IS_COMPLEX => {
+                let reason =
+                    format!("mode {mode} is the conjugate of this one; constrain this one alone");
+                return Err(refusal(part.0.name(), reason));
+            }
+            Some(_) => parts.push(part.clone()),
+            None => {}
+        }
+    }
+    for AnyConstraint(part) in &parts {
+        part.check(rows, rank, T::IS_COMPLEX)
+            .map_err(|reason| refusal(part.name(), reason))?;
+    }
+    let positive_loss = request.loss().filter(|loss| loss.form().is_positive());
+    parts.extend(positive_loss.map(|_| NonNegative.into()));
+    if parts.is_empty() {
+        return Ok(None);
+    }
+
+    let all = combine(parts).map_err(|error| match (error, positive_loss) {
+        (Error::Incompatible { what, reason }, Some(loss)) => Error::incompatible(
+            what,
+            format_args!("{reason}, and the {} loss needs NonNegative", loss.name()),
+        ),
+        (error, _) => error,
+    })?;
+    let name = all.name();
+    Term::new::<T>(all, rows, rank)
+        .map(Some)
+        .map_err(|reason| refusal(name, reason))
+}

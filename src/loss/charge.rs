@@ -1,0 +1,128 @@
+//! A loss in the units of a solver, on a stretch of entries.
+
+use num_complex::Complex64;
+
+use super::{Form, Loss};
+use crate::kernel::sparse::Stretch;
+use crate::scalar::Scalar;
+
+#[derive(Clone, Copy)]
+pub struct Charge<'a> {
+    /// None is least squares.
+    pub loss: Option<&'a dyn Loss>,
+    /// The solver's data is the user's times the square of this.
+    pub gain: f64,
+    /// The solver's loss over the user's.
+    pub weight: f64,
+    /// In the solver's units. A smaller residual gets the curvature of one of this size.
+    pub least_residual: f64,
+    /// The slope of the loss at zeros, if that part is summed elsewhere over all cells.
+    pub at_zero: f64,
+    pub barrier: Option<Barrier>,
+}
+
+/// Keeps the model above a margin in every cell, observed or not, by the term
+/// `weight * (u - 1 - ln u)` with `u = (model - margin) / size`.
+#[derive(Clone, Copy)]
+pub struct Barrier {
+    pub weight: f64,
+    pub size: f64,
+    pub margin: f64,
+}
+
+impl Charge<'_> {
+    /// The loss of a residual of this modulus.
+    pub fn residual_value(&self, residual: f64) -> f64 {
+        match self.loss {
+            Some(loss) => self.weight * loss.value(0.0, residual * self.unit()),
+            None => residual * residual / 2.0,
+        }
+    }
+
+    /// Its slope over the residual, and its curvature.
+    pub fn residual_derivatives(&self, residual: f64) -> (f64, f64) {
+        let Some(loss) = self.loss else {
+            return (1.0, 1.0);
+        };
+        let (unit, residual) = (self.unit(), residual.max(self.least_residual));
+        let (scale, at) = (self.weight * unit, residual * unit);
+        (
+            scale * loss.slope(0.0, at) / residual,
+            scale * (unit * loss.curvature(0.0, at)),
+        )
+    }
+
+    /// The slope of the loss at zeros, in the solver's units.
+    pub fn slope_at_zero(&self) -> f64 {
+        self.at_zero * (self.weight * self.unit())
+    }
+
+    fn unit(&self) -> f64 {
+        (self.gain * self.gain).recip()
+    }
+
+    /// Twice the loss of some entries. If curvatures are wanted, it writes them, and replaces the
+    /// model's values by the negatives of the slopes.
+    pub fn apply<T: Scalar>(&self, stretch: Stretch<'_, T>) -> f64 {
+        let Stretch {
+            data,
+            weights,
+            model,
+            mut curvatures,
+        } = stretch;
+        let (unit, mut sum) = (self.unit(), 0.0);
+        let of_entries = self.loss.filter(|loss| loss.form() != Form::Residual);
+        for (at, (x, model)) in data.iter().zip(model).enumerate() {
+            let (weight, own) = (
+                weights.map_or(1.0, |weights| weights[at].into()),
+                model.widen(),
+            );
+            let (mut value, mut descent, mut curvature) = (0.0, Complex64::ZERO, 0.0);
+            match of_entries {
+                _ if weight == 0.0 => {}
+                Some(loss) => {
+                    let (x, model) = (x.widen().re, own.re * unit);
+                    value = weight * self.weight * (loss.value(x, model) - self.at_zero * model);
+                    if curvatures.is_some() {
+                        let scale = weight * self.weight * unit;
+                        descent = (scale * (self.at_zero - loss.slope(x, model))).into();
+                        curvature = scale * (unit * loss.curvature(x, model));
+                    }
+                }
+                None => {
+                    let residual = x.widen() * self.gain * self.gain - own;
+                    let modulus = if T::IS_COMPLEX {
+                        residual.norm_sqr().sqrt()
+                    } else {
+                        residual.re.abs()
+                    };
+                    value = weight * self.residual_value(modulus);
+                    if curvatures.is_some() {
+                        let (pull, bend) = self.residual_derivatives(modulus);
+                        (descent, curvature) = (residual * (weight * pull), weight * bend);
+                    }
+                }
+            }
+            if let Some(Barrier {
+                weight,
+                size,
+                margin,
+            }) = self.barrier
+            {
+                let height = own.re - margin;
+                value += if height > 0.0 {
+                    weight * (height / size - 1.0 - (height / size).ln())
+                } else {
+                    f64::INFINITY
+                };
+                descent += weight * (height.recip() - size.recip());
+                curvature += weight / (height * height);
+            }
+            sum += value;
+            if let Some(curvatures) = &mut curvatures {
+                (*model, curvatures[at]) = (T::narrow(descent), T::of_real(curvature));
+            }
+        }
+        2.0 * sum
+    }
+}

@@ -1,0 +1,322 @@
+//! Sweeps that keep the factors and the core non-negative.
+
+use ndarray::{Array2, ArrayD, ArrayRef, Axis, Dimension, Zip};
+
+use super::core_descent::{Gram, Hessian};
+use super::oblique::Sides;
+use super::orthogonal::floor;
+use crate::constraint::{NonNegative, Term};
+use crate::element::real_inner;
+use crate::error::Result;
+use crate::kernel::Padded;
+use crate::linalg::{Matrix, multiply};
+use crate::model::Tucker;
+use crate::scalar::Scalar;
+use crate::solve::update::{Method, Quadratic, Update};
+use crate::solve::{Iteration, RowSolver, Standing, Stateful};
+use crate::tensor::{Operand, Projector, RowSystems, Scale, Tensor, columns, has_cancelled};
+
+const FACTOR_PASSES: usize = 20;
+/// A start from signed vectors gets this share of a typical entry everywhere, so that none is
+/// ruled out before the core is known.
+const LIFT: f64 = 0.1;
+
+pub enum Source<'a, T: Scalar> {
+    Complete(&'a dyn Operand<T>, Box<dyn Projector<T> + 'a>),
+    Observed(&'a Sides<'a, T>),
+}
+
+pub struct NonNegativeSweeps<'a, T: Scalar> {
+    source: Source<'a, T>,
+    scale: Scale,
+    /// The weight on the squares of each factor and of the core.
+    ridge: f64,
+    model: Tucker<T>,
+    /// For extrapolation, as in the CPD: the model before the last step, and the steps that succeeded.
+    previous: Tucker<T>,
+    streak: f64,
+    loss: f64,
+}
+
+fn positive_part<T: Scalar>(x: T) -> T {
+    T::of_real(x.widen().re.max(0.0))
+}
+
+pub fn clip<T: Scalar>(model: &mut Tucker<T>) {
+    model
+        .factors
+        .iter_mut()
+        .for_each(|factor| factor.mapv_inplace(positive_part));
+    model.core.view_mut().mapv_inplace(positive_part);
+}
+
+/// Keeps the side of each vector on which its largest entry lies (after Boutsidis and Gallopoulos 2008).
+pub fn lift<T: Scalar>(vectors: &mut Array2<T>) {
+    let least = T::of_real(LIFT / (vectors.nrows() as f64).sqrt());
+    columns::fix_phases(vectors);
+    vectors.mapv_inplace(|x| positive_part(x) + least);
+    columns::normalize(vectors);
+}
+
+fn gram<T: Scalar>(factor: &Array2<T>) -> Result<Array2<T>> {
+    multiply(Matrix::of(factor).adjoint(), Matrix::of(factor))
+}
+
+impl<'a, T: Scalar> NonNegativeSweeps<'a, T> {
+    /// A start whose core is zero gets one that fits.
+    pub fn new(source: Source<'a, T>, scale: Scale, model: Tucker<T>, ridge: f64) -> Result<Self> {
+        let mut sweeps = Self {
+            source,
+            scale,
+            ridge: 0.0,
+            previous: model.clone(),
+            model,
+            streak: -1.0,
+            loss: f64::INFINITY,
+        };
+        if sweeps.model.core.norm() == 0.0 {
+            sweeps.refit_core()?;
+        }
+        sweeps.ridge = ridge;
+        (0..sweeps.model.modes.len()).for_each(|position| sweeps.balance(position));
+        Ok(sweeps)
+    }
+
+    /// The core multiplied in each compressed mode but one by the Gram matrix of its factor.
+    fn through_grams(&self, without: Option<usize>) -> Result<Tensor<T>> {
+        let mut bases = self
+            .model
+            .bases()
+            .into_iter()
+            .filter(|&(mode, _)| Some(mode) != without);
+        bases.try_fold(self.model.core.clone(), |core, (mode, factor)| {
+            core.mode_product(mode, &gram(factor)?)
+        })
+    }
+
+    fn refit_factor(&mut self, position: usize) -> Result<()> {
+        let (mode, (len, rank)) = (
+            self.model.modes[position],
+            self.model.factors[position].dim(),
+        );
+        let (term, ones, ridge) = (
+            Term::cone(NonNegative),
+            vec![1.0; rank],
+            vec![self.ridge; rank],
+        );
+        let update = Update {
+            term: &term,
+            method: Method::Hals,
+            scales: &ones,
+            passes: FACTOR_PASSES,
+        };
+        let (start, mut quadratic) = (&self.model.factors[position], Quadratic::default());
+        let mut factor = Padded::from_view(start.view())?;
+        let width = factor.width();
+        let mut solve = |quadratic: &mut Quadratic<T>, first: usize| {
+            let rows = first..first + quadratic.len();
+            let at = start.slice(ndarray::s![rows.clone(), ..]);
+            quadratic.centre(&at)?;
+            quadratic.add_ridge(&ridge, 0.0, &at);
+            update.apply(
+                quadratic,
+                &mut factor.as_mut_slice()[rows.start * width..rows.end * width],
+                &mut [],
+            )
+        };
+
+        let weighted = self.through_grams(Some(mode))?.unfold(mode)?;
+        match &mut self.source {
+            Source::Complete(_, projector) => {
+                let mut others = self.model.bases();
+                others.remove(position);
+                let (projected, core) = (
+                    Tensor::from(projector.core(&others)?).unfold(mode)?,
+                    self.model.core.unfold(mode)?,
+                );
+                let [gram, target] = [&weighted, &projected]
+                    .map(|left| multiply(Matrix::of(left), Matrix::of(&core).adjoint()));
+                solve(
+                    &mut Quadratic {
+                        shared: Some(gram?),
+                        rows: Padded::from_view(target?.view())?,
+                    },
+                    0,
+                )?;
+            }
+            Source::Observed(sides) => {
+                let (mut systems, factors) = sides.row_systems(&self.model, position)?;
+                let block = RowSolver::<T>::block_for(len, rank);
+                for first in (0..len).step_by(block) {
+                    let rows = first..len.min(first + block);
+                    quadratic.reset(None, rows.len(), rank)?;
+                    systems.fill(1, rows, &factors, &mut quadratic.rows);
+                    solve(&mut quadratic, first)?;
+                }
+            }
+        }
+        self.model.factors[position].assign(&factor.view());
+        self.balance(position);
+        Ok(())
+    }
+
+    /// Leaves the tensor as it is, and gives one factor unit columns, or under a ridge term gives
+    /// each the norm of its slab of the core, which minimises the penalty.
+    fn balance(&mut self, position: usize) {
+        let (factor, mut core) = (
+            &mut self.model.factors[position],
+            self.model.core.view_mut(),
+        );
+        let mut scales = columns::norms(factor);
+        for (scale, mut slab) in scales
+            .iter_mut()
+            .zip(core.axis_iter_mut(Axis(self.model.modes[position])))
+        {
+            let wanted = if self.ridge > 0.0 {
+                (*scale * real_inner(&slab, &slab).sqrt()).sqrt()
+            } else {
+                1.0
+            };
+            *scale = if *scale > 0.0 && wanted > 0.0 {
+                wanted / *scale
+            } else {
+                1.0
+            };
+            slab.mapv_inplace(|x| x.unscaled(*scale));
+        }
+        columns::scale(factor, &scales);
+    }
+
+    /// The core that coordinate descent reaches, if the Hessian is `weight` times that of all cells.
+    fn descended(&self, descent: &ArrayD<T>, weight: f64) -> Result<ArrayD<T>> {
+        let of_mode = |(mode, &len): (usize, &usize)| match self.model.factor(mode) {
+            Some(factor) => Ok(Gram::Of(gram(factor)?.mapv(|x| x.widen().re))),
+            None => Ok(Gram::Identity(len)),
+        };
+        let grams: Vec<Gram> = self
+            .model
+            .core
+            .shape()
+            .iter()
+            .enumerate()
+            .map(of_mode)
+            .collect::<Result<_>>()?;
+        let [mut core, mut descent] = [self.model.core.view(), descent.view()]
+            .map(|array| Vec::from_iter(array.iter().map(|x| x.widen().re)));
+        Hessian {
+            grams: &grams,
+            weight,
+            ridge: self.ridge,
+        }
+        .descend(&mut core, &mut descent);
+        Ok(Tensor::from_vec(
+            self.model.core.shape(),
+            core.into_iter().map(T::of_real).collect(),
+        )?
+        .into_array())
+    }
+
+    /// Returns the squared error, if that comes cheaply and is accurate.
+    fn refit_core(&mut self) -> Result<Option<f64>> {
+        let (core, ridge) = (self.model.core.array().clone(), self.ridge);
+        match &mut self.source {
+            Source::Complete(_, projector) => {
+                let projected = projector.core(&self.model.bases())?;
+                let descent =
+                    &projected - self.through_grams(None)?.array() - core.mapv(|x| x.scaled(ridge));
+                self.model.core = self.descended(&descent, 1.0)?.into();
+
+                let (data, core) = (self.scale.norm.powi(2), self.model.core.array());
+                let error = data - 2.0 * real_inner(&projected, core)
+                    + real_inner(self.through_grams(None)?.array(), core);
+                Ok((!has_cancelled::<T>(error, data)).then_some(error))
+            }
+            // The Hessian of all cells gives a direction, along which the least point is exact.
+            &mut Source::Observed(sides) => {
+                let descent = sides.descent(&self.model, &core, self.scale.gain, ridge)?;
+                let change = self.descended(&descent, sides.density)? - &core;
+                let length = -real_inner(&descent, &change)
+                    / real_inner(&sides.descent(&self.model, &change, 0.0, ridge)?, &change);
+                if length > 0.0 {
+                    self.model
+                        .core
+                        .view_mut()
+                        .scaled_add(T::of_real(length.min(1.0)), &change);
+                    clip(&mut self.model);
+                }
+                Ok(None)
+            }
+        }
+    }
+
+    fn sweep(&mut self) -> Result<Standing> {
+        (0..self.model.modes.len()).try_for_each(|position| self.refit_factor(position))?;
+        match self.refit_core()? {
+            Some(error) => self.standing(error),
+            None => self.assess(),
+        }
+    }
+
+    fn standing(&self, error: f64) -> Result<Standing> {
+        Standing::of::<T>(self.scale, error, self.ridge * self.model.squared_entries())
+    }
+}
+
+fn extrapolate<T: Scalar, D: Dimension>(
+    current: &mut ArrayRef<T, D>,
+    previous: &ArrayRef<T, D>,
+    length: f64,
+) {
+    Zip::from(current)
+        .and(previous)
+        .for_each(|x, &previous| *x = positive_part(*x + (*x - previous).scaled(length)));
+}
+
+impl<T: Scalar> Iteration for NonNegativeSweeps<'_, T> {
+    /// A sweep from an extrapolated point, or a plain one if that would raise the loss.
+    fn step(&mut self) -> Result<Standing> {
+        let (length, previous) = (
+            self.streak.max(0.0) / (self.streak + 2.0),
+            std::mem::replace(&mut self.previous, self.model.clone()),
+        );
+        self.streak += 1.0;
+        extrapolate(
+            &mut self.model.core.view_mut(),
+            previous.core.array(),
+            length,
+        );
+        self.model
+            .factors
+            .iter_mut()
+            .zip(&previous.factors)
+            .for_each(|(factor, previous)| extrapolate(factor, previous, length));
+
+        let mut standing = self.sweep()?;
+        if length > 0.0 && standing.loss > self.loss {
+            (self.model, self.streak) = (self.previous.clone(), self.streak / 2.0);
+            standing = self.sweep()?;
+        }
+        self.loss = standing.loss;
+        Ok(standing)
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        self.standing(match &self.source {
+            Source::Complete(data, _) => self
+                .model
+                .times(1.0)?
+                .squared_residual(*data, self.scale.gain)?,
+            Source::Observed(sides) => sides.squared_error(&self.model)?,
+        })
+    }
+
+    fn floor(&self) -> f64 {
+        floor(&self.model)
+    }
+}
+
+impl<T: Scalar> Stateful<Tucker<T>> for NonNegativeSweeps<'_, T> {
+    fn state(&mut self) -> &mut Tucker<T> {
+        &mut self.model
+    }
+}
