@@ -6,13 +6,14 @@ use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use polyad::{
     Cpd, CpdGd, CpdOptions, CpdSgd, Data, Decomposer, Error, Fit, GdMethod, Init, Result, Sampling,
-    Scalar, cpd, cpd_als, cpd_gevd, cpd_nls,
+    Scalar, cpd, cpd_als, cpd_ao_admm, cpd_gevd, cpd_hals, cpd_nls,
 };
 
 use crate::flags::{Destination, Run};
 use crate::input::{Consumer, Input, Summary};
 use crate::output::{Output, number};
 use crate::progress::Bar;
+use crate::structure::Structure;
 
 /// Fit a canonical polyadic decomposition (CPD, also called PARAFAC or CANDECOMP)
 #[derive(Args)]
@@ -22,7 +23,9 @@ use crate::progress::Bar;
 Examples:
   polyad cpd amino.npy --rank 3 --output model.npz
   polyad cpd amino.npy --rank 4 --starts 10 --json
-  polyad cpd ratings.tns --rank 10 --unlisted missing --ridge 5"
+  polyad cpd ratings.tns --rank 10 --unlisted missing --ridge 5
+  polyad cpd amino.npy --rank 3 --constraint nonnegative --constraint 1=unimodal
+  polyad cpd counts.tns --rank 10 --loss poisson"
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -56,6 +59,9 @@ pub struct Arguments {
     ridge: f64,
 
     #[command(flatten)]
+    structure: Structure,
+
+    #[command(flatten)]
     destination: Destination,
 }
 
@@ -77,6 +83,10 @@ enum Method {
     Lbfgs,
     /// Stochastic gradient descent, by entries
     Sgd,
+    /// Alternating optimisation, with ADMM for the constraints
+    AoAdmm,
+    /// The same, one column at a time
+    Hals,
 }
 
 #[derive(Clone)]
@@ -97,9 +107,12 @@ fn start(text: PathBuf) -> Result<Start, &'static str> {
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, _: &Summary<'_>, output: &mut Output) -> Result<()> {
+    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
         let bar = Bar::new(self.run.max_iters);
-        let options = options::<X::Elem>(self)?.observer(bar.observer());
+        let options = self
+            .structure
+            .apply(options::<X::Elem>(self)?, summary.shape)?
+            .observer(bar.observer());
         let (method, fit) = self.fit(data, options)?;
 
         output.field("method", method);
@@ -155,6 +168,8 @@ impl Arguments {
             Method::Ncg => ("ncg", descend(options, GdMethod::Ncg)?),
             Method::Lbfgs => ("lbfgs", descend(options, GdMethod::Lbfgs)?),
             Method::Sgd => ("sgd", sample(options, Sampling::Entries)?),
+            Method::AoAdmm => ("ao-admm", cpd_ao_admm(data, rank, options)?),
+            Method::Hals => ("hals", cpd_hals(data, rank, options)?),
         })
     }
 }

@@ -37,6 +37,7 @@ enum Unlisted {
 
 /// What is known of the data once it has been read.
 pub struct Summary<'a> {
+    pub shape: &'a [usize],
     pub kind: &'static str,
     pub has_gaps: bool,
     /// The entries that are stored, and the cells that are unknown.
@@ -77,13 +78,14 @@ impl Input {
         fn feed<T: Scalar>(x: MappedArray<T>, consumer: &impl Consumer) -> Result<Output> {
             let (x, mut output) = (x.view(), Output::default());
             let summary = Summary {
+                shape: x.shape(),
                 kind: "dense",
                 has_gaps: false,
                 entries: x.len(),
                 missing: &|| 0.0,
                 norm: &|| Tensor::from(&x).norm(),
             };
-            hand_over(&x, x.shape(), &summary, consumer, &mut output).map(|()| output)
+            hand_over(&x, &summary, consumer, &mut output).map(|()| output)
         }
 
         self.check_dense_flags()?;
@@ -127,13 +129,14 @@ impl Input {
         let norm = x.norm();
         if !norm.is_nan() {
             let summary = Summary {
+                shape: x.shape(),
                 kind: "dense",
                 has_gaps: false,
                 entries: x.len(),
                 missing: &|| 0.0,
                 norm: &|| norm,
             };
-            return hand_over(&x, x.shape(), &summary, consumer, output);
+            return hand_over(&x, &summary, consumer, output);
         }
 
         let x = Incomplete::from_nan(x).map_err(|error| match error {
@@ -143,6 +146,7 @@ impl Input {
             other => other,
         })?;
         let summary = Summary {
+            shape: x.shape(),
             kind: "incomplete",
             has_gaps: true,
             entries: x.observed_count(),
@@ -153,7 +157,7 @@ impl Input {
             "entries that are NaN were taken as missing ({} of them)",
             x.missing_count()
         ));
-        hand_over(&x, x.shape(), &summary, consumer, output)
+        hand_over(&x, &summary, consumer, output)
     }
 
     fn feed_list<T: Scalar>(&self, consumer: &impl Consumer, output: &mut Output) -> Result<()> {
@@ -170,6 +174,7 @@ impl Input {
                 data: x, notices, ..
             } = io::read_tns::<T>(&self.file, options)?;
             let summary = Summary {
+                shape: x.shape(),
                 kind: "sparse",
                 has_gaps: false,
                 entries: x.nnz(),
@@ -177,12 +182,13 @@ impl Input {
                 norm: &|| x.norm(),
             };
             notices.iter().for_each(|notice| output.warn(notice));
-            return hand_over(&x, x.shape(), &summary, consumer, output);
+            return hand_over(&x, &summary, consumer, output);
         }
         let Loaded {
             data: x, notices, ..
         } = io::read_tns_observations::<T>(&self.file, options)?;
         let summary = Summary {
+            shape: x.shape(),
             kind: "observations",
             has_gaps: true,
             entries: x.len(),
@@ -190,18 +196,17 @@ impl Input {
             norm: &|| x.norm(),
         };
         notices.iter().for_each(|notice| output.warn(notice));
-        hand_over(&x, x.shape(), &summary, consumer, output)
+        hand_over(&x, &summary, consumer, output)
     }
 }
 
 /// Describes the data, and then runs the command on it.
 fn hand_over<X: Data>(
     data: &X,
-    shape: &[usize],
     summary: &Summary<'_>,
     consumer: &impl Consumer,
     output: &mut Output,
 ) -> Result<()> {
-    output.data::<X::Elem>(shape, summary);
+    output.data::<X::Elem>(summary);
     consumer.consume(data, summary, output)
 }

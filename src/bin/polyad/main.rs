@@ -6,6 +6,7 @@ mod info;
 mod input;
 mod output;
 mod progress;
+mod structure;
 mod tt;
 mod tucker;
 

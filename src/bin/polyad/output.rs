@@ -32,9 +32,14 @@ impl Output {
     }
 
     /// Adds what every command says of its data.
-    pub fn data<T: Scalar>(&mut self, shape: &[usize], summary: &Summary<'_>) {
+    pub fn data<T: Scalar>(&mut self, summary: &Summary<'_>) {
+        let Summary {
+            shape,
+            kind,
+            entries,
+            ..
+        } = *summary;
         let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
-        let Summary { kind, entries, .. } = *summary;
         self.field("shape", shape);
         self.field("scalar", T::name());
         self.field("kind", kind);
@@ -84,6 +89,10 @@ impl Output {
     /// Adds what every fit reports.
     pub fn report(&mut self, report: &Report) {
         self.line("relative error", number(report.relative_error));
+        if let Some(objective) = report.objective {
+            self.line("objective", number(objective));
+            self.field("objective", objective);
+        }
         if report.error_bound.is_none() {
             self.line(
                 "iterations",

@@ -18,6 +18,7 @@ use crate::progress::Bar;
 Examples:
   polyad tucker cube.npy --max-error 0.05 --output model.npz
   polyad tucker cube.npy --ranks 30,30,10 --method als
+  polyad tucker cube.npy --ranks 8,8,4 --nonnegative
   polyad tucker images.npy --ranks 5,4 --uncompressed 0
   polyad tucker ratings.tns --ranks 8,8,2 --unlisted missing --ridge 10"
 )]
@@ -28,7 +29,7 @@ pub struct Arguments {
     #[command(flatten)]
     size: Size,
 
-    /// The solver [default: mlsvd, or als if entries are missing]
+    /// The solver [default: mlsvd, or als with missing entries or --nonnegative]
     #[arg(long, value_enum)]
     method: Option<Method>,
 
@@ -46,6 +47,10 @@ pub struct Arguments {
     /// objective
     #[arg(long, value_name = "L", default_value_t = 0.0)]
     ridge: f64,
+
+    /// Keep the factors and the core non-negative
+    #[arg(long)]
+    nonnegative: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -62,7 +67,7 @@ enum Method {
 
 impl Consumer for Arguments {
     fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
-        let usual = if summary.has_gaps {
+        let usual = if summary.has_gaps || self.nonnegative {
             Method::Als
         } else {
             Method::Mlsvd
@@ -89,13 +94,15 @@ impl Consumer for Arguments {
 
 impl Arguments {
     fn truncate<X: Data>(&self, data: &X, method: MlsvdMethod) -> Result<Fit<Tucker<X::Elem>>> {
-        if self.ridge != 0.0
+        if self.nonnegative
+            || self.ridge != 0.0
             || self.run.starts != 1
             || self.run.tolerance.is_some()
             || self.run.max_iters != MAX_ITERS
         {
             return Err(Error::Other(
-                "--ridge, --starts, --max-iters and --tolerance need --method als".into(),
+                "--nonnegative, --ridge, --starts, --max-iters and --tolerance need --method als"
+                    .into(),
             ));
         }
         let options = MlsvdOptions::default()
@@ -113,6 +120,7 @@ impl Arguments {
             .seed(self.run.seed)
             .starts(self.run.starts)
             .ridge(self.ridge)
+            .non_negative(self.nonnegative)
             .observer(bar.observer());
         let options = self
             .run

@@ -1,0 +1,181 @@
+//! The flags for constraints, symmetries and losses.
+
+use std::str::FromStr;
+
+use clap::{Args, ValueEnum};
+use polyad::constraint::{self as c, AnyConstraint};
+use polyad::loss::{self, AnyLoss};
+use polyad::{Complex64, CpdOptions, Reconstruction, Result};
+
+const CONSTRAINTS: &str = "nonnegative, bounds:LOW,HIGH, real, l1:WEIGHT, group-rows:WEIGHT, \
+    group-columns:WEIGHT, sparse:COUNT, row-sparse:COUNT, ridge:WEIGHT, smooth:WEIGHT[,ORDER], \
+    simplex, row-simplex, unit-norm, unit-modulus, orthogonal, increasing, decreasing, unimodal, \
+    alphabet:A,B,.., exponential, vandermonde, toeplitz, polynomial:DEGREE or spline:COUNT";
+const LOSSES: &str = "squares, l1, huber:THRESHOLD, poisson, bernoulli or slabs:MODE[,EXPONENT]";
+
+#[derive(Args)]
+pub struct Structure {
+    #[arg(long, value_name = "[MODE=]NAME[:ARG]", value_parser = constraint,
+          help = format!("Constrain one mode, counted from 0, or all; may be repeated. The names are {CONSTRAINTS}"))]
+    constraint: Vec<(Option<usize>, Named)>,
+
+    /// Give these modes one factor; a * after a mode gives it the conjugate, as in 0,1*
+    #[arg(long, value_name = "A,B,..", value_parser = symmetry)]
+    symmetric: Vec<[Vec<usize>; 2]>,
+
+    /// Constrain the model's tensor; may be repeated
+    #[arg(long, value_enum, value_name = "NAME")]
+    reconstruction: Vec<OfTensor>,
+
+    #[arg(long, value_name = "NAME[:ARG]", value_parser = named_loss, default_value = "squares",
+          help = format!("What to minimise: {LOSSES}"))]
+    loss: NamedLoss,
+}
+
+#[derive(Clone)]
+struct NamedLoss(Option<AnyLoss>);
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OfTensor {
+    /// No entry is negative
+    Nonnegative,
+    /// The entries sum to 1
+    SumsToOne,
+}
+
+/// A basis must wait for the length of its mode.
+#[derive(Clone)]
+enum Named {
+    Ready(AnyConstraint),
+    Basis(fn(usize, usize) -> Result<c::Basis>, usize),
+}
+
+impl Structure {
+    pub fn apply(&self, mut options: CpdOptions, shape: &[usize]) -> Result<CpdOptions> {
+        for (mode, named) in &self.constraint {
+            match (named, *mode) {
+                (Named::Ready(constraint), None) => {
+                    options = options.constrain_all(constraint.clone())
+                }
+                (Named::Ready(constraint), Some(mode)) => {
+                    options = options.constrain(mode, constraint.clone())
+                }
+                (&Named::Basis(basis, size), _) => {
+                    for mode in mode.map_or_else(|| (0..shape.len()).collect(), |mode| vec![mode]) {
+                        // The solver names a mode that is out of range.
+                        options = match shape.get(mode) {
+                            Some(&len) => options.constrain(mode, basis(len, size)?),
+                            None => options.constrain(mode, c::Real),
+                        };
+                    }
+                }
+            }
+        }
+        for [modes, conjugated] in &self.symmetric {
+            options = options.hermitian(modes, conjugated);
+        }
+        for constraint in &self.reconstruction {
+            options = options.reconstruction(match constraint {
+                OfTensor::Nonnegative => Reconstruction::NonNegative,
+                OfTensor::SumsToOne => Reconstruction::SumsToOne,
+            });
+        }
+        Ok(self.loss.0.iter().cloned().fold(options, CpdOptions::loss))
+    }
+}
+
+fn name_and_arguments(text: &str) -> (&str, Vec<&str>) {
+    text.split_once(':')
+        .map_or((text, Vec::new()), |(name, list)| {
+            (name, list.split(',').collect())
+        })
+}
+
+fn parse<Value: FromStr>(text: &str, what: &str) -> Result<Value, String> {
+    text.trim()
+        .parse()
+        .map_err(|_| format!("{text:?} is not {what}"))
+}
+
+fn number(text: &str) -> Result<f64, String> {
+    parse(text, "a number")
+}
+
+fn count(text: &str) -> Result<usize, String> {
+    parse(text, "a whole number")
+}
+
+fn constraint(text: &str) -> Result<(Option<usize>, Named), String> {
+    let (mode, text) = match text.split_once('=') {
+        Some((mode, rest)) => (Some(count(mode)?), rest),
+        None => (None, text),
+    };
+    let (name, arguments) = name_and_arguments(text);
+    let ready: AnyConstraint = match (name, &arguments[..]) {
+        ("nonnegative", []) => c::NonNegative.into(),
+        ("bounds", [lower, upper]) => c::Bounds::new(number(lower)?, number(upper)?).into(),
+        ("real", []) => c::Real.into(),
+        ("l1", [weight]) => c::L1::new(number(weight)?).into(),
+        ("group-rows", [weight]) => c::GroupSparse::rows(number(weight)?).into(),
+        ("group-columns", [weight]) => c::GroupSparse::columns(number(weight)?).into(),
+        ("sparse", [entries]) => c::HardSparse::per_column(count(entries)?).into(),
+        ("row-sparse", [entries]) => c::HardSparse::per_row(count(entries)?).into(),
+        ("ridge", [weight]) => c::Ridge::new(number(weight)?).into(),
+        ("smooth", [weight]) => c::Smooth::new(number(weight)?).into(),
+        ("smooth", [weight, order]) => c::Smooth::new(number(weight)?).order(count(order)?).into(),
+        ("simplex", []) => c::Simplex::columns().into(),
+        ("row-simplex", []) => c::Simplex::rows().into(),
+        ("unit-norm", []) => c::UnitNorm.into(),
+        ("unit-modulus", []) => c::UnitModulus.into(),
+        ("orthogonal", []) => c::Orthogonal.into(),
+        ("increasing", []) => c::Monotone::increasing().into(),
+        ("decreasing", []) => c::Monotone::decreasing().into(),
+        ("unimodal", []) => c::Unimodal.into(),
+        ("alphabet", symbols @ [_, ..]) => {
+            let symbols = symbols
+                .iter()
+                .map(|symbol| parse::<Complex64>(symbol, "a number"));
+            c::Alphabet::new(symbols.collect::<Result<Vec<_>, _>>()?).into()
+        }
+        ("exponential", []) => c::Exponential.into(),
+        ("vandermonde", []) => c::Vandermonde.into(),
+        ("toeplitz", []) => c::Toeplitz.into(),
+        ("polynomial", [degree]) => {
+            return Ok((mode, Named::Basis(c::Basis::polynomial, count(degree)?)));
+        }
+        ("spline", [splines]) => {
+            return Ok((mode, Named::Basis(c::Basis::spline, count(splines)?)));
+        }
+        _ => return Err(format!("expected {CONSTRAINTS}")),
+    };
+    Ok((mode, Named::Ready(ready)))
+}
+
+fn named_loss(text: &str) -> Result<NamedLoss, String> {
+    let (name, arguments) = name_and_arguments(text);
+    Ok(NamedLoss(Some(match (name, &arguments[..]) {
+        ("squares", []) => return Ok(NamedLoss(None)),
+        ("l1", []) => loss::L1.into(),
+        ("huber", [threshold]) => loss::Huber::new(number(threshold)?).into(),
+        ("poisson", []) => loss::Poisson.into(),
+        ("bernoulli", []) => loss::Bernoulli.into(),
+        ("slabs", [mode]) => loss::RobustSlabs::new(count(mode)?).into(),
+        ("slabs", [mode, exponent]) => loss::RobustSlabs::new(count(mode)?)
+            .exponent(number(exponent)?)
+            .into(),
+        _ => return Err(format!("expected {LOSSES}")),
+    })))
+}
+
+/// The plain modes, and the conjugated ones.
+fn symmetry(text: &str) -> Result<[Vec<usize>; 2], String> {
+    let mut lists = [Vec::new(), Vec::new()];
+    for word in text.split(',') {
+        let mode = word.strip_suffix('*');
+        lists[usize::from(mode.is_some())].push(count(mode.unwrap_or(word))?);
+    }
+    match lists.concat().len() {
+        2.. => Ok(lists),
+        _ => Err("expected at least two modes, with commas between them".into()),
+    }
+}
