@@ -68,7 +68,7 @@ pub fn combine(
         .find(|part| !part.hints().contains(Hints::CONVEX))
     {
         Some(part) => Err(Error::incompatible(
-            format_args!("{} on one mode", all.name()),
+            all.name(),
             format_args!(
                 "{} is not convex, so no step is known that meets them all",
                 part.name()

@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{ArrayRef2, ArrayView1};
+use ndarray::{ArrayRef2, ArrayView1, NewAxis, s};
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use super::parametric::{as_pairs, from_pairs, parametric_constraint, project};
+use super::parametric::{as_pairs, from_pairs, parametric_constraint, project, refine};
 use super::{Constraint, Hints, Parametrization, require};
 
 /// The spectrum is sampled this many times more finely than the column resolves, so that its
@@ -85,6 +85,25 @@ fn search(
     best.1
 }
 
+/// In a column that grows, `c` is tiny and tied to `z`, and steps would crawl. Read backwards, it decays.
+fn refined_backwards(
+    column: ArrayView1<'_, Complex64>,
+    [c, z]: [Complex64; 2],
+) -> Option<[Complex64; 2]> {
+    let last = i32::try_from(column.len())
+        .ok()
+        .filter(|_| z.norm() > 1.0)?
+        - 1;
+    let reversed = |c: Complex64, z: Complex64| [c * z.powi(last), z.inv()];
+    let found = refine(
+        &Vandermonde,
+        from_pairs(reversed(c, z)),
+        &column.slice(s![..;-1, NewAxis]),
+    );
+    let (c, z) = (as_pairs(&found)[0], as_pairs(&found)[1]);
+    (-z.norm().ln() * f64::from(last) <= MOST_GROWTH).then(|| reversed(c, z))
+}
+
 impl Parametrization for Vandermonde {
     fn guess(&self, factor: &ArrayRef2<Complex64>) -> Vec<f64> {
         let len = factor.nrows() as f64;
@@ -96,12 +115,11 @@ impl Parametrization for Vandermonde {
         let rates: Vec<f64> = std::iter::once(0.0).chain(both).collect();
 
         let (is_real, mut planner) = (factor.iter().all(|x| x.im == 0.0), FftPlanner::new());
-        from_pairs(
-            factor
-                .columns()
-                .into_iter()
-                .flat_map(|column| search(column, &rates, is_real, &mut planner)),
-        )
+        let of_column = |column: ArrayView1<'_, Complex64>| {
+            let found = search(column, &rates, is_real, &mut planner);
+            refined_backwards(column, found).unwrap_or(found)
+        };
+        from_pairs(factor.columns().into_iter().flat_map(of_column))
     }
 
     fn build(&self, parameters: &[f64], factor: &mut ArrayRef2<Complex64>) {

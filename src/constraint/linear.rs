@@ -109,9 +109,16 @@ impl Linear {
     /// This is the dual method of Goldfarb and Idnani (1983): it takes in the condition that is
     /// missed by most, and lets go of those whose multipliers would turn negative.
     fn project(&self, x: &mut [f64]) -> Option<()> {
-        let mut active = Active::default();
+        let (mut active, mut largest) = (Active::default(), 0.0);
         for _ in 0..100 + 10 * self.conditions.len() {
             let size = euclidean(&*x);
+            if size > 0.0 && size <= ROUND_OFF * largest {
+                // Only rounding errors are left.
+                x.fill(0.0);
+                (active, largest) = (Active::default(), 0.0);
+                continue;
+            }
+            largest = size.max(largest);
             let misses = self
                 .conditions
                 .iter()
@@ -127,7 +134,7 @@ impl Linear {
             };
             if active.take_in(condition, excess.signum(), x).is_none() {
                 // A miss of round-off in a dependent condition proves nothing.
-                (excess.abs() <= DEPENDENT * (size + condition.bound.abs())).then_some(())?;
+                (excess.abs() <= DEPENDENT * (largest + condition.bound.abs())).then_some(())?;
                 active = Active::default();
             }
         }

@@ -2,15 +2,11 @@
 
 use std::cell::OnceCell;
 
-use super::alternating::Alternating;
-use super::joint::Joint;
 use super::problem::Problem;
 use super::staged::{Patience, Staged};
-use super::{CpdOptions, CpdSgd, NlsMethod};
+use super::{CpdOptions, CpdSgd};
 use crate::error::Result;
 use crate::model::Cpd;
-use crate::scalar::Scalar;
-use crate::solve::update::Method;
 use crate::solve::{Decomposer, Fit, Restart, Stage};
 use crate::tensor::{Data, Storage};
 
@@ -33,7 +29,8 @@ use crate::tensor::{Data, Storage};
 /// With only symmetries and parametrised factors, it takes Gauss-Newton steps. With other
 /// [constraints](crate::constraint) or [losses](crate::loss) it alternates. A factor is then updated
 /// by [HALS](crate::cpd_hals) if that is exact or its set is not convex, and otherwise by
-/// [ADMM](crate::cpd_ao_admm). The stage is named `ao-admm` if any factor is.
+/// [ADMM](crate::cpd_ao_admm). The stage is named `ao-admm` if any factor is. Under least squares,
+/// a large dense tensor is compressed, and the same fit to that Tucker model is the start.
 ///
 /// # Errors
 /// As for [`cpd_als`](crate::cpd_als).
@@ -56,33 +53,6 @@ pub fn cpd<X: Data + ?Sized>(
     options: CpdOptions,
 ) -> Result<Fit<Cpd<X::Elem>>> {
     CpdAuto::new(options).decompose(data, rank)
-}
-
-fn constrained<T: Scalar>(problem: &Problem<'_, T>) -> Result<Fit<Cpd<T>>> {
-    let is_smooth = problem.check_all_at_once().is_ok() && problem.is_dense_or_short();
-    let mut fit = problem.solve(&|control, began| {
-        Ok(match is_smooth {
-            true => Box::new(Joint::new(
-                problem,
-                problem.swept_start(control, began)?,
-                NlsMethod::TrustRegion.optimizer(None),
-            )?),
-            false => Box::new(Alternating::started(problem, control, began)?),
-        })
-    })?;
-    let methods = problem
-        .structure
-        .terms()
-        .map(|(_, term)| problem.method_for(term));
-    let name = methods
-        .max_by_key(|&method| method == Method::Admm)
-        .map_or("als", Method::name);
-    fit.report.stages.push(Stage::new(
-        if is_smooth { "nls" } else { name },
-        false,
-        fit.report.iterations,
-    ));
-    Ok(fit)
 }
 
 /// [`cpd()`] as a reusable [`Decomposer`].
@@ -113,7 +83,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAuto {
         }
         let problem = Problem::new(&*operand, rank, &self.options)?;
         if !self.options.request.is_empty() {
-            return constrained(&problem);
+            return problem.solve_constrained();
         }
         let compressed = OnceCell::new();
         problem.solve(&|control, began| {

@@ -89,14 +89,17 @@ impl<T: Scalar> Problem<'_, T> {
             && self.is_dense_or_short()
     }
 
+    /// Whether it is large, complete and dense, and a core of this many cells is far smaller.
+    pub fn shrinks_to(&self, core: f64) -> bool {
+        let cells = memory::cells(self.data.shape());
+        let is_dense = self.data.storage() == Storage::Dense && self.data.gaps().is_none();
+        is_dense && cells >= LARGE_CELLS && cells >= LEAST_SHRINKAGE * core
+    }
+
     pub fn repays_compression(&self) -> bool {
-        let (cells, is_dense) = (
-            memory::cells(self.data.shape()),
-            self.data.storage() == Storage::Dense && self.data.gaps().is_none(),
-        );
-        let shrinks =
-            cells >= LARGE_CELLS && cells >= LEAST_SHRINKAGE * memory::cells(&self.core_shape());
-        is_dense && shrinks && self.allows_compression() && self.has_cheap_algebra()
+        self.shrinks_to(memory::cells(&self.core_shape()))
+            && self.allows_compression()
+            && self.has_cheap_algebra()
     }
 
     fn has_cheap_algebra(&self) -> bool {

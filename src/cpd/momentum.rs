@@ -17,6 +17,8 @@ pub struct Momentum<T> {
 
 /// The step away from a start says little about the way ahead, so two sweeps go without momentum.
 const FRESH: f64 = -1.0;
+/// A carried weight keeps at least this share, since its factor is read back by dividing by it.
+const KEPT_WEIGHT: f64 = 0.5;
 
 impl<T: Scalar> Momentum<T> {
     pub fn new(modes: &[usize], factors: &Factors<T>) -> Result<Self> {
@@ -32,7 +34,10 @@ impl<T: Scalar> Momentum<T> {
     pub fn leap(&mut self, factors: &mut Factors<T>) -> bool {
         let length = self.streak.max(0.0) / (self.streak + 2.0);
         self.streak += 1.0;
-        self.carried.clone_from(&factors.carried);
+        let before = std::mem::replace(&mut self.carried, factors.carried.clone());
+        for (weight, before) in factors.carried.iter_mut().zip(before) {
+            *weight *= (1.0 + length * (1.0 - before / *weight)).max(KEPT_WEIGHT);
+        }
 
         let weight = T::round_real(length);
         for (mode, previous) in &mut self.previous {
@@ -51,6 +56,9 @@ impl<T: Scalar> Momentum<T> {
 
     /// Takes back a share of the leap.
     pub fn shorten(&self, share: f64, factors: &mut Factors<T>) {
+        for (weight, before) in factors.carried.iter_mut().zip(&self.carried) {
+            *weight += share * (before - *weight);
+        }
         for (mode, previous) in &self.previous {
             let pairs = factors
                 .edit(*mode)

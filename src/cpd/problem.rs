@@ -134,6 +134,12 @@ impl<'a, T: Scalar> Problem<'a, T> {
                 .is_some_and(|loss| loss.form().is_positive())
     }
 
+    /// The survey, if the loss may be one that ignores outliers.
+    pub fn robust_survey(&self) -> Option<Survey> {
+        let loss = self.options.request.loss()?;
+        self.survey.filter(|_| loss.form().is_of_residuals())
+    }
+
     /// The base-2 logarithm of the solver's objective over the user's.
     fn objective_exponent(&self) -> f64 {
         self.survey

@@ -43,9 +43,10 @@ pub trait Refit<T> {
         let _ = (gain, factors, grams);
     }
 
-    /// Whether to leave out the penalties of the constraints.
-    fn relax(&mut self, is_relaxed: bool) {
-        let _ = is_relaxed;
+    /// For a warm-up: leaves out the penalties of the constraints, and makes a robust loss a
+    /// parabola up to this multiple of a typical entry.
+    fn relax(&mut self, width: Option<f64>) {
+        let _ = width;
     }
 }
 

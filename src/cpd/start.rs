@@ -76,7 +76,12 @@ impl<T: Scalar> Problem<'_, T> {
         let size = self.scale.norm / self.density.sqrt();
         let mut weights = match given {
             Some(model) => self.scaled_weights(model),
-            None => vec![size / (self.rank as f64).sqrt(); self.rank],
+            None => {
+                let share = self
+                    .robust_survey()
+                    .map_or(1.0, |survey| survey.typical_share);
+                vec![share * size / (self.rank as f64).sqrt(); self.rank]
+            }
         };
 
         let mut matrices = Vec::new();

@@ -7,6 +7,7 @@ use super::UpdateOrder;
 use super::alternating::Alternating;
 use super::problem::Problem;
 use super::start::MANY_GAPS;
+use crate::constraint::Hints;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::random::{Purpose, Random};
@@ -15,10 +16,13 @@ use crate::solve::Control;
 use crate::tensor::{Factors, Snapshot, columns};
 
 const SWEEPS_WITHOUT_RIDGE: usize = 3;
+const SEARCHING_SWEEPS: usize = 5;
 
 /// With gaps, sweep `k` has a ridge of `FIRST_SHARE * DECAY^k` times a row's expected Gram diagonal.
 const FIRST_SHARE: f64 = 2.0;
 const DECAY: f64 = 0.83;
+/// A robust loss is then a parabola up to `FIRST_WIDTH * DECAY^(k / 2)` times a typical entry.
+const FIRST_WIDTH: f64 = 0.5;
 const ALL_SWEEPS: Range<i32> = 0..25;
 /// The later ones are enough when little is missing, or when only one component is new.
 const LATER_SWEEPS: Range<i32> = 10..25;
@@ -30,7 +34,24 @@ impl<T: Scalar> Problem<'_, T> {
     /// best step would be to the saddle point at zero, so it takes a sweep first.
     pub fn swept_start(&self, control: &Control, began: Instant) -> Result<Factors<T>> {
         if let Some(model) = self.free_fit(control) {
-            return self.start_at(Some(&model), control);
+            // A free fit need not be unique. The projections search widely, and choose among them.
+            let mut engine = Alternating::with(
+                self,
+                self.start_at(Some(&model), control)?,
+                false,
+                UpdateOrder::Cyclic,
+            )?;
+            let searches = self
+                .structure
+                .terms()
+                .any(|(_, term)| !term.is(Hints::CONVEX));
+            for _ in (0..SEARCHING_SWEEPS)
+                .take_while(|_| searches && control.interruption(began).is_none())
+            {
+                engine.damped_sweep(0.0, 0.0)?;
+            }
+            engine.even_out();
+            return Ok(engine.factors);
         }
         let factors = match self.open_algebraic_start(control) {
             Some(model) => self.start_at(Some(&model), control)?,
@@ -41,7 +62,7 @@ impl<T: Scalar> Problem<'_, T> {
         }
         let mut engine = Alternating::with(self, factors, false, UpdateOrder::Cyclic)?;
         engine.warm_up(control, began)?;
-        engine.damped_sweep(0.0)?;
+        engine.damped_sweep(0.0, 0.0)?;
         engine.even_out();
         Ok(engine.factors)
     }
@@ -66,13 +87,15 @@ impl<'a, T: Scalar> Alternating<'a, T> {
     ///
     /// With gaps, rows fitted exactly to a random model grow wild and stay so, and a component may
     /// settle on a few large entries and then grow without bound in the gaps. So the sweeps have a
-    /// fading penalty, and such a component is replaced if a new one fits better.
+    /// fading penalty, and such a component is replaced if a new one fits better. The same
+    /// penalty keeps components off the outliers of a robust fit.
     pub fn warm_up(&mut self, control: &Control, began: Instant) -> Result<()> {
         let (mut random, go_on) = (control.random(Purpose::Redraw), &|| {
             control.interruption(began).is_none()
         });
         match self.problem.density {
             _ if !self.problem.needs_warm_up(control) => Ok(()),
+            _ if self.problem.robust_survey().is_some() => self.fade(ALL_SWEEPS, go_on),
             1.0..
                 if self.problem.ridge > 0.0
                     || self
@@ -83,7 +106,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             {
                 (0..SWEEPS_WITHOUT_RIDGE)
                     .take_while(|_| go_on())
-                    .try_for_each(|_| self.damped_sweep(0.0))
+                    .try_for_each(|_| self.damped_sweep(0.0, 0.0))
             }
             1.0.. => Ok(()),
             MANY_GAPS.. => self.fade(LATER_SWEEPS, go_on),
@@ -107,14 +130,16 @@ impl<'a, T: Scalar> Alternating<'a, T> {
     }
 
     fn fade(&mut self, sweeps: Range<i32>, go_on: &dyn Fn() -> bool) -> Result<()> {
-        sweeps
-            .take_while(|_| go_on())
-            .try_for_each(|sweep| self.damped_sweep(FIRST_SHARE * DECAY.powi(sweep)))
+        sweeps.take_while(|_| go_on()).try_for_each(|sweep| {
+            let left = DECAY.powi(sweep);
+            self.damped_sweep(FIRST_SHARE * left, FIRST_WIDTH * left.sqrt())
+        })
     }
 
-    /// The penalty is in proportion to each component, so it can drive none to zero.
-    fn damped_sweep(&mut self, share: f64) -> Result<()> {
-        self.update.relax(true);
+    /// The penalty is in proportion to each component, so it can drive none to zero. `width` is for
+    /// [`relax`](super::refit::Refit::relax).
+    fn damped_sweep(&mut self, share: f64, width: f64) -> Result<()> {
+        self.update.relax(Some(width));
         for &mode in &self.problem.free {
             let mut ridge = vec![share * self.problem.density; self.problem.rank];
             for other in (0..self.factors.order()).filter(|&other| other != mode) {
@@ -127,7 +152,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             self.update
                 .refit(mode, &ridge, &mut self.factors, &mut self.grams)?;
         }
-        self.update.relax(false);
+        self.update.relax(None);
         self.balance();
         Ok(())
     }

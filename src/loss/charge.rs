@@ -16,6 +16,8 @@ pub struct Charge<'a> {
     pub weight: f64,
     /// In the solver's units. A smaller residual gets the curvature of one of this size.
     pub least_residual: f64,
+    /// Whether the loss of such a residual is that parabola's too.
+    pub is_rounded: bool,
     /// The slope of the loss at zeros, if that part is summed elsewhere over all cells.
     pub at_zero: f64,
     pub barrier: Option<Barrier>,
@@ -33,7 +35,12 @@ pub struct Barrier {
 impl Charge<'_> {
     /// The loss of a residual of this modulus.
     pub fn residual_value(&self, residual: f64) -> f64 {
+        let least = self.least_residual;
         match self.loss {
+            Some(_) if self.is_rounded && residual < least => {
+                let pull = self.residual_derivatives(least).0;
+                self.residual_value(least) + pull * (residual * residual - least * least) / 2.0
+            }
             Some(loss) => self.weight * loss.value(0.0, residual * self.unit()),
             None => residual * residual / 2.0,
         }

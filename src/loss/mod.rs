@@ -121,6 +121,10 @@ pub enum Form {
 }
 
 impl Form {
+    pub(crate) fn is_of_residuals(self) -> bool {
+        matches!(self, Self::Residual | Self::Slabs(_))
+    }
+
     pub(crate) fn is_positive(self) -> bool {
         matches!(self, Self::Positive | Self::Counts)
     }

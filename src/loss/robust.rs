@@ -2,7 +2,10 @@
 
 use super::{Form, Loss};
 
-/// `|data - model|`, which ignores a few gross outliers, however large.
+/// `|data - model|`, which ignores a few gross outliers.
+///
+/// It has more local minima than least squares, so try several [starts](crate::CpdOptions::starts).
+/// An outlier that outweighs the sum of a whole component's moduli may still take its place.
 #[derive(Clone, Copy, Debug)]
 pub struct L1;
 

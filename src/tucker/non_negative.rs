@@ -8,12 +8,13 @@ use super::orthogonal::floor;
 use crate::constraint::{NonNegative, Term};
 use crate::element::real_inner;
 use crate::error::Result;
-use crate::kernel::Padded;
+use crate::kernel::{Padded, memory};
 use crate::linalg::{Matrix, multiply};
 use crate::model::Tucker;
 use crate::scalar::Scalar;
 use crate::solve::update::{Method, Quadratic, Update};
 use crate::solve::{Iteration, RowSolver, Standing, Stateful};
+use crate::tensor::list::Entries;
 use crate::tensor::{Operand, Projector, RowSystems, Scale, Tensor, columns, has_cancelled};
 
 const FACTOR_PASSES: usize = 20;
@@ -60,6 +61,24 @@ pub fn lift<T: Scalar>(vectors: &mut Array2<T>) {
 
 fn gram<T: Scalar>(factor: &Array2<T>) -> Result<Array2<T>> {
     multiply(Matrix::of(factor).adjoint(), Matrix::of(factor))
+}
+
+/// The unfolding of a list times the adjoint of the core's, where no other mode has a factor.
+fn target_of_list<T: Scalar>(
+    entries: &Entries<T>,
+    gain: f64,
+    mode: usize,
+    core: &Tensor<T>,
+) -> Result<Array2<T>> {
+    let mut target = memory::zero_matrix(entries.shape()[mode], core.shape()[mode])?;
+    for (index, x) in entries.iter() {
+        let mut place: Vec<usize> = index.iter().map(|&i| i as usize).collect();
+        for (r, sum) in target.row_mut(place[mode]).iter_mut().enumerate() {
+            place[mode] = r;
+            *sum += x.scaled(gain).scaled(gain) * core[&place[..]].conj();
+        }
+    }
+    Ok(target)
 }
 
 impl<'a, T: Scalar> NonNegativeSweeps<'a, T> {
@@ -127,18 +146,21 @@ impl<'a, T: Scalar> NonNegativeSweeps<'a, T> {
 
         let weighted = self.through_grams(Some(mode))?.unfold(mode)?;
         match &mut self.source {
-            Source::Complete(_, projector) => {
+            Source::Complete(data, projector) => {
                 let mut others = self.model.bases();
                 others.remove(position);
-                let (projected, core) = (
-                    Tensor::from(projector.core(&others)?).unfold(mode)?,
-                    self.model.core.unfold(mode)?,
-                );
-                let [gram, target] = [&weighted, &projected]
-                    .map(|left| multiply(Matrix::of(left), Matrix::of(&core).adjoint()));
+                let core = self.model.core.unfold(mode)?;
+                let times_core =
+                    |left: &Array2<T>| multiply(Matrix::of(left), Matrix::of(&core).adjoint());
+                let target = match data.nonzeros().filter(|_| others.is_empty()) {
+                    Some(entries) => {
+                        target_of_list(entries, self.scale.gain, mode, &self.model.core)
+                    }
+                    None => times_core(&Tensor::from(projector.core(&others)?).unfold(mode)?),
+                };
                 solve(
                     &mut Quadratic {
-                        shared: Some(gram?),
+                        shared: Some(times_core(&weighted)?),
                         rows: Padded::from_view(target?.view())?,
                     },
                     0,

@@ -5,6 +5,7 @@ mod checks;
 
 mod algebraic;
 mod als;
+mod constraints;
 mod control;
 mod cpd_model;
 mod cross;

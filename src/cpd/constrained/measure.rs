@@ -6,7 +6,7 @@ use crate::cpd::problem::Problem;
 use crate::cpd::refit::Plain;
 use crate::error::Result;
 use crate::kernel::memory;
-use crate::loss::{Barrier, Charge, Form};
+use crate::loss::{Barrier, Charge};
 use crate::scalar::Scalar;
 use crate::solve::update::Quadratic;
 use crate::tensor::{Factors, Schedule};
@@ -96,6 +96,14 @@ impl<'a, T: Scalar> Measure<'a, T> {
         }
     }
 
+    /// Makes a robust loss a parabola up to this multiple of a typical entry, or with 0 itself again.
+    pub fn round_off(&mut self, width: f64) {
+        if let (Source::Other(_, charge), Some(survey)) = (&mut self.source, self.problem.survey) {
+            charge.least_residual = survey.least_residual.max(width * survey.typical);
+            (charge.is_rounded, self.known) = (width > 0.0, None);
+        }
+    }
+
     pub fn fade_barrier(&mut self, gain: f64) {
         let Source::Other(
             _,
@@ -123,21 +131,12 @@ fn charge<'a, T: Scalar>(problem: &'a Problem<'a, T>) -> Charge<'a> {
         memory::cells(problem.data.shape()),
     );
     let size = problem.scale.norm.max(0.5) / (problem.density * cells).max(1.0).sqrt();
-    let typical = problem
-        .survey
-        .map(|survey| survey.typical)
-        .filter(|&typical| typical > 0.0)
-        .unwrap_or(size);
-    // Weights that differ by more would leave the Gram matrices no digits for the lighter entries.
-    let resolution = match loss.map(|loss| loss.form()) {
-        Some(Form::Slabs(_)) => T::PRECISION.powf(0.25),
-        _ => T::PRECISION.powf(0.6),
-    };
     Charge {
         loss,
         gain: problem.scale.gain,
         weight: problem.survey.map_or(1.0, |survey| survey.weight),
-        least_residual: resolution * typical,
+        least_residual: problem.survey.map_or(0.0, |survey| survey.least_residual),
+        is_rounded: false,
         at_zero: 0.0,
         barrier: problem.structure.has_barrier.then_some(Barrier {
             weight: FIRST_BARRIER * problem.density * size * size,

@@ -5,6 +5,7 @@
 
 mod checked;
 mod measure;
+mod staged;
 mod sum;
 mod upkeep;
 
@@ -273,7 +274,8 @@ impl<T: Scalar> Refit<T> for Constrained<'_, T> {
         self.revive(factors, grams);
     }
 
-    fn relax(&mut self, is_relaxed: bool) {
-        self.is_relaxed = is_relaxed;
+    fn relax(&mut self, width: Option<f64>) {
+        self.is_relaxed = width.is_some();
+        self.measure.round_off(width.unwrap_or(0.0));
     }
 }

@@ -14,9 +14,13 @@ pub struct Survey {
     /// The solver's loss over the user's. It makes the loss of a blank model half the squared norm
     /// of the data, as it is for least squares.
     pub weight: f64,
-    /// The mean of the data, and its typical modulus, in the solver's units.
+    /// In the solver's units: the mean of the data, and the size of an entry or a slab that is no outlier.
     pub mean: f64,
     pub typical: f64,
+    /// Smaller residuals get no more weight, or the Gram matrices would have no digits left for the rest.
+    pub least_residual: f64,
+    /// The norm of the data if all were typical, over its own.
+    pub typical_share: f64,
 }
 
 impl Survey {
@@ -42,12 +46,7 @@ impl Survey {
             Form::Residual => {
                 loss.check(0.0).map_err(refusal)?;
                 let blank = total(data, &|x| loss.value(0.0, x.modulus()))?;
-                (
-                    blank,
-                    0.0,
-                    total(data, &|x| x.modulus() / unit)?
-                        / total(data, &|_| 1.0)?.max(f64::MIN_POSITIVE),
-                )
+                (blank, 0.0, typical_modulus(data)? / unit)
             }
             _ => {
                 check_entries(data, &|x| loss.check(x.widen().re)).map_err(
@@ -80,12 +79,43 @@ impl Survey {
         } else {
             1.0
         };
+        let (parts, resolution) = match form {
+            Form::Slabs(mode) => (data.shape()[mode] as f64, T::PRECISION.powf(0.25)),
+            _ => (total(data, &|_| 1.0)?.max(1.0), T::PRECISION.powf(0.6)),
+        };
+        let overall = scale.norm.max(0.5) / parts.sqrt();
+        let typical = if typical > 0.0 {
+            typical.max(T::PRECISION.sqrt() * overall)
+        } else {
+            overall
+        };
         Ok(Self {
             weight,
             mean,
             typical,
+            least_residual: resolution * typical,
+            typical_share: (typical / overall).min(1.0),
         })
     }
+}
+
+/// The mean of the moduli above zero, with each cut off at a few times that mean.
+fn typical_modulus<T: Scalar>(data: &dyn Operand<T>) -> Result<f64> {
+    /// Up to one entry in this many may be an outlier.
+    const CUT: f64 = 5.0;
+    const MAX_ROUNDS: usize = 20;
+    const SETTLED: f64 = 0.8;
+
+    let count = total(data, &|x| f64::from(!x.is_zero()))?.max(f64::MIN_POSITIVE);
+    let mut mean = f64::INFINITY;
+    for _ in 0..MAX_ROUNDS {
+        let before = mean;
+        mean = total(data, &|x| x.modulus().min(CUT * before) / count)?;
+        if mean >= SETTLED * before {
+            break;
+        }
+    }
+    Ok(mean)
 }
 
 /// Of those above zero.

@@ -229,10 +229,11 @@ fn term_of<T: Element>(
     }
 
     let all = combine(parts).map_err(|error| match (error, positive_loss) {
-        (Error::Incompatible { what, reason }, Some(loss)) => Error::incompatible(
+        (Error::Incompatible { what, reason }, Some(loss)) => refusal(
             what,
-            format_args!("{reason}, and the {} loss needs NonNegative", loss.name()),
+            format!("{reason}, and the {} loss needs NonNegative", loss.name()),
         ),
+        (Error::Incompatible { what, reason }, None) => refusal(what, reason),
         (error, _) => error,
     })?;
     let name = all.name();

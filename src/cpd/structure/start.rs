@@ -35,16 +35,15 @@ impl<T: Scalar> Problem<'_, T> {
 
     /// The fit without constraints, where that is the better start.
     ///
-    /// A set that is not convex has many local minima, and a penalty would clear the components of
-    /// a blind start. Every other further start is blind all the same, since the free fit may be
+    /// A set that is not convex has many local minima, and a penalty or a sign constraint would
+    /// clear components of a blind start, unless all of it is positive. Every other further start is blind all the same, since the free fit may be
     /// the same each time.
     pub fn free_fit(&self, control: &Control) -> Option<Cpd<T>> {
-        let is_easy = |group: &Group| {
-            !group.is_tied()
-                && (group.term.is_none() || group.is(Hints::CONVEX | Hints::NON_NEGATIVE))
-        };
+        let is_easy =
+            |group: &Group| !group.is_tied() && group.is(Hints::CONVEX | Hints::NON_NEGATIVE);
         let is_wanted = self.options.init == Init::Auto
             && self.options.request.is_of_factors_alone()
+            && !self.options.request.is_empty()
             && control.restart.number.is_multiple_of(2)
             && control.max_iters > 0
             && !self.structure.groups.iter().all(is_easy);
@@ -53,7 +52,7 @@ impl<T: Scalar> Problem<'_, T> {
         }
         let mut options = CpdOptions::default().missing(self.options.missing);
         options.control = Control {
-            max_iters: FREE_ITERATIONS,
+            max_iters: FREE_ITERATIONS.min(control.max_iters),
             tolerance: FREE_TOLERANCE,
             ..self.nested(control)
         };
@@ -93,7 +92,7 @@ impl<T: Scalar> Problem<'_, T> {
             .iter()
             .all(|group| !group.is_tied() && group.allows(Hints::ANY_SCALE) && is_allowed(group))
         {
-            self.orient_start(factors, model.filter(|_| self.given.is_some()));
+            self.orient_start(factors, model);
         }
 
         // Newton steps on a positive model change its size by little more than a factor of two.
@@ -109,7 +108,7 @@ impl<T: Scalar> Problem<'_, T> {
         }
     }
 
-    /// `own` is the user's model, whose columns may have allowed sizes already.
+    /// `own` is a model whose columns may have allowed sizes already.
     fn orient_start(&self, factors: &mut Factors<T>, own: Option<&Cpd<T>>) {
         let structure = &self.structure;
         let unit_of = |factors: &Factors<T>, mode: usize| {

@@ -1,16 +1,19 @@
 //! Inputs that break tensor libraries. Every solver in [`SOLVERS`] meets every case.
 
 mod compression;
+mod constrained;
 mod degenerate;
 mod missing;
 mod refusals;
 mod scale;
 mod starts;
 
-use polyad::ndarray::{Array2, ArrayRefD, Slice, s};
+use polyad::constraint::{Constraint, Hints};
+use polyad::ndarray::{Array2, ArrayRef2, ArrayRefD, Slice, s};
 use polyad::{
-    Cpd, CpdAls, CpdGd, CpdNls, CpdOptions, Data, Decomposer, Fit, GdMethod, Incomplete, Init,
-    Missing, NlsMethod, Result, Scalar, SparseTensor, Tucker, UpdateOrder, cpd, cpd_als, cpd_sgd,
+    Complex64, Cpd, CpdAls, CpdGd, CpdNls, CpdOptions, Data, Decomposer, Fit, GdMethod, Incomplete,
+    Init, Missing, NlsMethod, Result, Scalar, SparseTensor, Tucker, UpdateOrder, cpd, cpd_als,
+    cpd_ao_admm, cpd_hals, cpd_sgd,
 };
 
 use crate::checks::{distance, epsilon, expand, wide};
@@ -26,6 +29,28 @@ pub enum Method {
     Nls(NlsMethod),
     Gd(GdMethod),
     Sgd,
+    AoAdmm,
+    Hals,
+    /// The same two with a constraint that allows everything.
+    FreeAdmm,
+    FreeHals,
+}
+
+#[derive(Debug)]
+struct Anything;
+
+impl Constraint for Anything {
+    fn prox(&self, _: &mut ArrayRef2<f64>, _: f64) {}
+
+    fn complex_prox(&self, _: &mut ArrayRef2<Complex64>, _: f64) {}
+
+    fn hints(&self) -> Hints {
+        Hints::INDEPENDENT_ROWS
+            | Hints::INDEPENDENT_COLUMNS
+            | Hints::ANY_SCALE
+            | Hints::ANY_SIGN
+            | Hints::CONVEX
+    }
 }
 
 /// How the data is handed over.
@@ -46,7 +71,7 @@ pub struct Solver {
     form: Form,
 }
 
-pub const SOLVERS: [Solver; 22] = [
+pub const SOLVERS: [Solver; 24] = [
     Solver::new(Method::Als, Form::Dense),
     Solver::new(Method::PlainAls, Form::Dense),
     Solver::new(Method::ProximalAls, Form::Dense),
@@ -69,11 +94,13 @@ pub const SOLVERS: [Solver; 22] = [
     Solver::new(Method::Gd(GdMethod::Lbfgs), Form::RowWise),
     Solver::new(Method::Sgd, Form::Sparse),
     Solver::new(Method::Sgd, Form::Listed),
+    Solver::new(Method::FreeAdmm, Form::RowWise),
+    Solver::new(Method::FreeHals, Form::Dense),
 ];
 pub const STARTS: [Init; 3] = [Init::Auto, Init::Random, Init::Svd];
 
 impl Solver {
-    const fn new(method: Method, form: Form) -> Self {
+    pub const fn new(method: Method, form: Form) -> Self {
         Self { method, form }
     }
 
@@ -90,7 +117,7 @@ impl Solver {
         matches!(self.method, Method::Sgd)
     }
 
-    fn takes_gaps(self) -> bool {
+    pub fn takes_gaps(self) -> bool {
         !matches!(self.form, Form::Dense | Form::Sparse | Form::Tucker)
     }
 
@@ -112,7 +139,7 @@ impl Solver {
         }
     }
 
-    fn run_incomplete<T: Scalar>(
+    pub fn run_incomplete<T: Scalar>(
         self,
         x: &Incomplete<T>,
         rank: usize,
@@ -142,6 +169,10 @@ impl Solver {
             Method::Nls(method) => CpdNls::new(options).method(method).decompose(x, rank),
             Method::Gd(method) => CpdGd::new(options).method(method).decompose(x, rank),
             Method::Sgd => cpd_sgd(x, rank, options),
+            Method::AoAdmm => cpd_ao_admm(x, rank, options),
+            Method::Hals => cpd_hals(x, rank, options),
+            Method::FreeAdmm => cpd_ao_admm(x, rank, options.constrain_all(Anything)),
+            Method::FreeHals => cpd_hals(x, rank, options.constrain_all(Anything)),
         }
     }
 
@@ -153,7 +184,7 @@ impl Solver {
             x.shape()
         );
         let fit = self
-            .run(x, rank, options)
+            .run(x, rank, options.clone())
             .unwrap_or_else(|error| panic!("{case}: {error}"));
         let Fit { model, report, .. } = &fit;
         assert_eq!(
@@ -183,12 +214,18 @@ impl Solver {
         );
 
         assert_eq!(report.history.len(), report.iterations, "{case}");
-        let slack = |loss: f64| round_off + epsilon::<T>().sqrt() * loss;
+        // The history of another loss is the root of a sum whose rounding errors are not squared.
+        let floor = if report.objective.is_some() {
+            round_off.sqrt()
+        } else {
+            round_off
+        };
+        let slack = |loss: f64| floor + epsilon::<T>().sqrt() * loss;
         let rise = report
             .history
             .windows(2)
             .find(|pair| pair[1] > pair[0] + slack(pair[0]));
-        assert_eq!(rise, None, "{case}: the loss rose");
+        assert_eq!(rise, None, "{case}: the loss rose under {options:?}");
         fit
     }
 }

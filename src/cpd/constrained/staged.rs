@@ -1,0 +1,149 @@
+//! The run of the automatic solver under constraints: on a compression first, where that pays.
+
+use std::cell::OnceCell;
+use std::time::Instant;
+
+use crate::cpd::alternating::Alternating;
+use crate::cpd::core_start::EXTRA_RANK;
+use crate::cpd::joint::Joint;
+use crate::cpd::problem::{Engine, Problem};
+use crate::cpd::{Init, NlsMethod};
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::model::{Cpd, Truncation, Tucker};
+use crate::scalar::Scalar;
+use crate::solve::update::Method;
+use crate::solve::{Control, Fit, Iteration, Report, Stage, Standing, Stateful, Stop};
+use crate::tensor::{Data, Factors};
+use crate::tucker::{Effort, compress};
+
+/// The compression only stands in for the data, so its last digits are not worth having.
+const STAND_IN_ITERATIONS: usize = 500;
+const STAND_IN_TOLERANCE: f64 = 1e-6;
+
+impl<T: Scalar> Problem<'_, T> {
+    pub fn solve_constrained(&self) -> Result<Fit<Cpd<T>>> {
+        let is_smooth = self.check_all_at_once().is_ok() && self.is_dense_or_short();
+        let methods = self
+            .structure
+            .terms()
+            .map(|(_, term)| self.method_for(term));
+        let name = match is_smooth {
+            true => "nls",
+            false => methods
+                .max_by_key(|&method| method == Method::Admm)
+                .map_or("als", Method::name),
+        };
+        let compressed = OnceCell::new();
+
+        self.solve(&|control, began| {
+            let (start, stages) = self.fit_stand_in(&compressed, control, began).unzip();
+            let engine: Engine<'_, T> = match (is_smooth, start) {
+                (true, start) => {
+                    let start = start.map_or_else(|| self.swept_start(control, began), Ok)?;
+                    Box::new(Joint::new(
+                        self,
+                        start,
+                        NlsMethod::TrustRegion.optimizer(None),
+                    )?)
+                }
+                (false, Some(start)) => Box::new(Alternating::new(self, start)?),
+                (false, None) => Box::new(Alternating::started(self, control, began)?),
+            };
+            Ok(Box::new(Named {
+                engine,
+                name,
+                before: stages.unwrap_or_default(),
+            }))
+        })
+    }
+
+    /// Constraints lead a fit out of the leading subspaces, so it keeps more than a free fit does.
+    fn stand_in_rank(&self) -> usize {
+        self.rank + self.rank / 2 + EXTRA_RANK
+    }
+
+    /// The same fit to a Tucker model of the data. The run does without it if it cannot be had.
+    fn fit_stand_in(
+        &self,
+        compressed: &OnceCell<Option<Tucker<T>>>,
+        control: &Control,
+        began: Instant,
+    ) -> Option<(Factors<T>, Vec<Stage>)> {
+        let core: Vec<usize> = self
+            .data
+            .shape()
+            .iter()
+            .map(|&size| size.min(self.stand_in_rank()))
+            .collect();
+        let is_wanted = self.options.init == Init::Auto
+            && self.options.request.is_of_factors_alone()
+            && self.shrinks_to(memory::cells(&core))
+            && self.scale.norm > 0.0
+            && control.max_iters > 0
+            && control.interruption(began).is_none();
+        let truncation = Truncation::max_rank(self.stand_in_rank());
+        let compress = || compress(self.data, &truncation, Effort::Rough, control).ok();
+        let data = is_wanted
+            .then(|| compressed.get_or_init(compress))?
+            .as_ref()?
+            .operand();
+
+        let mut options = self.options.clone();
+        options.search = Default::default();
+        options.control = Control {
+            max_iters: STAND_IN_ITERATIONS,
+            tolerance: STAND_IN_TOLERANCE,
+            ..self.nested(control)
+        };
+        let fit = Problem::new(&*data, self.rank, &options)
+            .ok()?
+            .solve_constrained()
+            .ok()?;
+        let stages = [Stage::new("mlsvd", false, 0)]
+            .into_iter()
+            .chain(fit.report.stages.iter().map(Stage::moved_to_core));
+        Some((
+            self.start_at(Some(&fit.model), control).ok()?,
+            stages.collect(),
+        ))
+    }
+}
+
+/// A run that reports its method, and the stages before it.
+struct Named<'a, T> {
+    engine: Engine<'a, T>,
+    name: &'static str,
+    before: Vec<Stage>,
+}
+
+impl<T: Scalar> Iteration for Named<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        self.engine.step()
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        self.engine.assess()
+    }
+
+    fn floor(&self) -> f64 {
+        self.engine.floor()
+    }
+
+    fn own_stop(&self) -> Option<Stop> {
+        self.engine.own_stop()
+    }
+}
+
+impl<T: Scalar> Stateful<Factors<T>> for Named<'_, T> {
+    fn state(&mut self) -> &mut Factors<T> {
+        self.engine.state()
+    }
+
+    fn annotate(&self, report: &mut Report) {
+        report.stages.clone_from(&self.before);
+        report
+            .stages
+            .push(Stage::new(self.name, false, report.iterations));
+    }
+}
