@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{ArrayRef2, ArrayView1, NewAxis, s};
+use ndarray::{ArrayRef2, ArrayView1, Slice, s};
 use num_complex::Complex64;
 use rustfft::FftPlanner;
 
-use super::parametric::{as_pairs, from_pairs, parametric_constraint, project, refine};
+use super::parametric::{as_pairs, parametric_constraint, project};
 use super::{Constraint, Hints, Parametrization, require};
 
 /// The spectrum is sampled this many times more finely than the column resolves, so that its
@@ -14,15 +14,13 @@ use super::{Constraint, Hints, Parametrization, require};
 const OVERSAMPLING: usize = 8;
 /// Rates of decay and growth are tried in steps of this ratio,
 const RATE_RATIO: f64 = 1.6;
-/// up to this much from one entry to the next,
+/// up to this much from one entry to the next.
 const STEEPEST: f64 = 8.0;
-/// and for growth, up to this much over the column, whose squares must stay in range.
-const MOST_GROWTH: f64 = 150.0;
 
 /// Each column is `c * [1, z, z^2, ..]` for numbers `c` and `z` of the data's type.
 ///
-/// The generator `z` is the ratio of a column's second entry to its first. The proximal step
-/// searches a grid of frequencies and rates, and refines the best.
+/// The generator `z` is the ratio of any entry to the one before it. A steep column may underflow
+/// to zero at one end. The proximal step searches a grid of frequencies and rates, and refines the best.
 #[derive(Clone, Copy, Debug)]
 pub struct Vandermonde;
 
@@ -51,13 +49,14 @@ fn powers(z: Complex64) -> impl Iterator<Item = (Complex64, Complex64)> {
     )
 }
 
-/// The `c` and `z` nearest to a column, among these logarithms of `|z|` and a grid of angles.
+/// The `c` and `z` nearest to a column, among these logarithms of `|z|` and a grid of angles, after
+/// the squared norm that they explain.
 fn search(
     column: ArrayView1<'_, Complex64>,
     rates: &[f64],
     is_real: bool,
     planner: &mut FftPlanner<f64>,
-) -> [Complex64; 2] {
+) -> (f64, [Complex64; 2]) {
     // A transform of length 2 has just the two real angles.
     let len = if is_real {
         2
@@ -82,86 +81,72 @@ fn search(
             }
         }
     }
-    best.1
+    best
 }
 
-/// In a column that grows, `c` is tiny and tied to `z`, and steps would crawl. Read backwards, it decays.
-fn refined_backwards(
-    column: ArrayView1<'_, Complex64>,
-    [c, z]: [Complex64; 2],
-) -> Option<[Complex64; 2]> {
-    let last = i32::try_from(column.len())
-        .ok()
-        .filter(|_| z.norm() > 1.0)?
-        - 1;
-    let reversed = |c: Complex64, z: Complex64| [c * z.powi(last), z.inv()];
-    let found = refine(
-        &Vandermonde,
-        from_pairs(reversed(c, z)),
-        &column.slice(s![..;-1, NewAxis]),
-    );
-    let (c, z) = (as_pairs(&found)[0], as_pairs(&found)[1]);
-    (-z.norm().ln() * f64::from(last) <= MOST_GROWTH).then(|| reversed(c, z))
+/// The parameters of a Vandermonde column: `c`, `z`, and a third that is 1 if it is read backwards.
+///
+/// In a column that grows, `c` would be tiny and tied to `z`, and steps would crawl. Backwards, it
+/// decays. The third parameter has no derivative, so it stays as it was guessed.
+const PER_COLUMN: usize = 5;
+
+/// The `c` and `z` of each column, and the order of its rows.
+fn sequences(parameters: &[f64]) -> impl Iterator<Item = (Complex64, Complex64, Slice)> {
+    parameters.chunks_exact(PER_COLUMN).map(|own| {
+        let (pairs, step) = (as_pairs(&own[..4]), if own[4] > 0.5 { -1 } else { 1 });
+        (pairs[0], pairs[1], Slice::new(0, None, step))
+    })
 }
 
 impl Parametrization for Vandermonde {
     fn guess(&self, factor: &ArrayRef2<Complex64>) -> Vec<f64> {
-        let len = factor.nrows() as f64;
-        let decays = std::iter::successors(Some(0.5 / len), |rate| Some(rate * RATE_RATIO))
-            .take_while(|&rate| rate <= STEEPEST);
-        let both = decays
-            .flat_map(|rate| [-rate, rate])
-            .filter(|rate| rate * len <= MOST_GROWTH);
-        let rates: Vec<f64> = std::iter::once(0.0).chain(both).collect();
+        let slowest = -0.5 / factor.nrows() as f64;
+        let decays = std::iter::successors(Some(slowest), |rate| Some(rate * RATE_RATIO))
+            .take_while(|&rate| rate >= -STEEPEST);
+        let rates: Vec<f64> = std::iter::once(0.0).chain(decays).collect();
 
         let (is_real, mut planner) = (factor.iter().all(|x| x.im == 0.0), FftPlanner::new());
         let of_column = |column: ArrayView1<'_, Complex64>| {
-            let found = search(column, &rates, is_real, &mut planner);
-            refined_backwards(column, found).unwrap_or(found)
+            let forwards = search(column, &rates, is_real, &mut planner);
+            let backwards = search(column.slice(s![..;-1]), &rates[1..], is_real, &mut planner);
+            let grows = backwards.0 > forwards.0;
+            let [c, z] = if grows { backwards.1 } else { forwards.1 };
+            [c.re, c.im, z.re, z.im, f64::from(grows)]
         };
-        from_pairs(factor.columns().into_iter().flat_map(of_column))
+        factor.columns().into_iter().flat_map(of_column).collect()
     }
 
     fn build(&self, parameters: &[f64], factor: &mut ArrayRef2<Complex64>) {
-        for (mut column, own) in factor
-            .columns_mut()
-            .into_iter()
-            .zip(as_pairs(parameters).chunks_exact(2))
-        {
-            column
-                .iter_mut()
-                .zip(powers(own[1]))
-                .for_each(|(to, (power, _))| *to = own[0] * power);
+        for (r, (c, z, rows)) in sequences(parameters).enumerate() {
+            for (to, (power, _)) in factor.slice_mut(s![rows, r]).iter_mut().zip(powers(z)) {
+                *to = c * power;
+            }
         }
     }
 
     fn forward(&self, parameters: &[f64], change: &[f64], out: &mut ArrayRef2<Complex64>) {
-        let columns = as_pairs(parameters)
-            .chunks_exact(2)
-            .zip(as_pairs(change).chunks_exact(2));
-        for (mut column, (own, change)) in out.columns_mut().into_iter().zip(columns) {
-            for (to, (power, slope)) in column.iter_mut().zip(powers(own[1])) {
-                *to = change[0] * power + own[0] * change[1] * slope;
+        for (r, ((c, z, rows), (of_c, of_z, _))) in
+            sequences(parameters).zip(sequences(change)).enumerate()
+        {
+            for (to, (power, slope)) in out.slice_mut(s![rows, r]).iter_mut().zip(powers(z)) {
+                *to = of_c * power + c * of_z * slope;
             }
         }
     }
 
     fn backward(&self, parameters: &[f64], gradient: &ArrayRef2<Complex64>) -> Vec<f64> {
-        let of_column = |(column, own): (ArrayView1<'_, Complex64>, &[Complex64])| {
-            column.iter().zip(powers(own[1])).fold(
-                [Complex64::ZERO; 2],
-                |[c, z], (g, (power, slope))| {
-                    [c + g * power.conj(), z + g * (own[0] * slope).conj()]
-                },
-            )
+        let of_column = |(r, (c, z, rows)): (usize, (Complex64, Complex64, Slice))| {
+            let (mut of_c, mut of_z) = (Complex64::ZERO, Complex64::ZERO);
+            for (entry, (power, slope)) in gradient.slice(s![rows, r]).iter().zip(powers(z)) {
+                of_c += entry * power.conj();
+                of_z += entry * (c * slope).conj();
+            }
+            [of_c.re, of_c.im, of_z.re, of_z.im, 0.0]
         };
-        from_pairs(
-            gradient
-                .columns()
-                .into_iter()
-                .zip(as_pairs(parameters).chunks_exact(2))
-                .flat_map(of_column),
-        )
+        sequences(parameters)
+            .enumerate()
+            .flat_map(of_column)
+            .collect()
     }
 
     fn factor_hints(&self) -> Hints {
@@ -177,7 +162,7 @@ impl Constraint for Vandermonde {
 fn on_circle(parameters: &[f64]) -> Vec<f64> {
     parameters
         .chunks_exact(3)
-        .flat_map(|own| [own[0], own[1], own[2].cos(), own[2].sin()])
+        .flat_map(|own| [own[0], own[1], own[2].cos(), own[2].sin(), 0.0])
         .collect()
 }
 
@@ -187,7 +172,7 @@ impl Parametrization for Exponential {
         let peaks = factor
             .columns()
             .into_iter()
-            .map(|column| search(column, &[0.0], false, &mut planner));
+            .map(|column| search(column, &[0.0], false, &mut planner).1);
         peaks.flat_map(|[c, z]| [c.re, c.im, z.arg()]).collect()
     }
 
@@ -212,6 +197,7 @@ impl Parametrization for Exponential {
                 change[1],
                 -own[2].sin() * change[2],
                 own[2].cos() * change[2],
+                0.0,
             ]
         });
         Vandermonde.forward(&on_circle(parameters), &turned.collect::<Vec<_>>(), out);
@@ -220,7 +206,9 @@ impl Parametrization for Exponential {
     fn backward(&self, parameters: &[f64], gradient: &ArrayRef2<Complex64>) -> Vec<f64> {
         let point = on_circle(parameters);
         let slopes = Vandermonde.backward(&point, gradient);
-        let columns = point.chunks_exact(4).zip(slopes.chunks_exact(4));
+        let columns = point
+            .chunks_exact(PER_COLUMN)
+            .zip(slopes.chunks_exact(PER_COLUMN));
         columns
             .flat_map(|(own, slope)| [slope[0], slope[1], own[2] * slope[3] - own[3] * slope[2]])
             .collect()

@@ -147,15 +147,6 @@ pub fn sensitivities(
 
 /// The parameters of the nearest factor that Gauss-Newton steps reach from the guess.
 pub fn nearest_parameters(map: &dyn Parametrization, target: &ArrayRef2<Complex64>) -> Vec<f64> {
-    refine(map, map.guess(target), target)
-}
-
-/// The same from given parameters.
-pub(super) fn refine(
-    map: &dyn Parametrization,
-    mut parameters: Vec<f64>,
-    target: &ArrayRef2<Complex64>,
-) -> Vec<f64> {
     const MAX_STEPS: usize = 50;
     const MAX_HALVINGS: i32 = 20;
     /// Steps end when one gains less than this share of the distance, or that is round-off.
@@ -167,6 +158,7 @@ pub(super) fn refine(
         let residual = target - &*factor;
         (euclidean(&residual), residual)
     };
+    let mut parameters = map.guess(target);
     let (mut distance, mut residual) = residual_of(&parameters);
     let round_off = f64::EPSILON * euclidean(target);
     for _ in 0..MAX_STEPS {

@@ -254,7 +254,7 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
             Some((error, _)) if error.noise <= REPORT_ACCURACY * error.value => error,
             _ => self.exact_error()?,
         };
-        let misfit = self.update.misfit(&self.factors)?;
+        let misfit = self.update.stated_misfit(&self.factors)?;
         self.standing(error.value, misfit.unwrap_or(error.value) + self.penalty())
     }
 

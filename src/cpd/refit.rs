@@ -38,13 +38,19 @@ pub trait Refit<T> {
         Ok(None)
     }
 
+    /// The same without what smooths it during the run.
+    fn stated_misfit(&mut self, factors: &Factors<T>) -> Result<Option<f64>> {
+        self.misfit(factors)
+    }
+
     /// Prepares for a step, given what the last one gained. The model stays as it is.
     fn advance(&mut self, gain: f64, factors: &mut Factors<T>, grams: &mut Grams<T>) {
         let _ = (gain, factors, grams);
     }
 
     /// For a warm-up: leaves out the penalties of the constraints, and makes a robust loss a
-    /// parabola up to this multiple of a typical entry.
+    /// parabola up to this multiple of a typical entry. None brings the penalties back, and leaves
+    /// the parabola to [`advance`](Self::advance).
     fn relax(&mut self, width: Option<f64>) {
         let _ = width;
     }

@@ -7,7 +7,6 @@ use super::UpdateOrder;
 use super::alternating::Alternating;
 use super::problem::Problem;
 use super::start::MANY_GAPS;
-use crate::constraint::Hints;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::random::{Purpose, Random};
@@ -16,7 +15,6 @@ use crate::solve::Control;
 use crate::tensor::{Factors, Snapshot, columns};
 
 const SWEEPS_WITHOUT_RIDGE: usize = 3;
-const SEARCHING_SWEEPS: usize = 5;
 
 /// With gaps, sweep `k` has a ridge of `FIRST_SHARE * DECAY^k` times a row's expected Gram diagonal.
 const FIRST_SHARE: f64 = 2.0;
@@ -34,24 +32,7 @@ impl<T: Scalar> Problem<'_, T> {
     /// best step would be to the saddle point at zero, so it takes a sweep first.
     pub fn swept_start(&self, control: &Control, began: Instant) -> Result<Factors<T>> {
         if let Some(model) = self.free_fit(control) {
-            // A free fit need not be unique. The projections search widely, and choose among them.
-            let mut engine = Alternating::with(
-                self,
-                self.start_at(Some(&model), control)?,
-                false,
-                UpdateOrder::Cyclic,
-            )?;
-            let searches = self
-                .structure
-                .terms()
-                .any(|(_, term)| !term.is(Hints::CONVEX));
-            for _ in (0..SEARCHING_SWEEPS)
-                .take_while(|_| searches && control.interruption(began).is_none())
-            {
-                engine.damped_sweep(0.0, 0.0)?;
-            }
-            engine.even_out();
-            return Ok(engine.factors);
+            return self.start_at(Some(&model), control);
         }
         let factors = match self.open_algebraic_start(control) {
             Some(model) => self.start_at(Some(&model), control)?,

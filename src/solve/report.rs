@@ -32,7 +32,7 @@ pub struct Report {
     pub relative_error: f64,
     /// The objective on the same scale, `sqrt(2 * objective) / |X|`. Without penalties it equals
     /// `relative_error`. Under another [loss](crate::loss), it is the root of the objective over the
-    /// loss of a blank model: zero, or the mean of the data if the model must be positive.
+    /// loss of a blank model: zero, or twice the mean of the data if the model must be positive.
     pub relative_loss: f64,
     /// Under such a loss, the objective itself: the sum of the loss and the penalties.
     pub objective: Option<f64>,
@@ -42,7 +42,8 @@ pub struct Report {
     pub iterations: usize,
     /// Why the run ended.
     pub stop: Stop,
-    /// The relative loss after each iteration.
+    /// The relative loss after each iteration. While a robust loss is rounded off, or a barrier keeps
+    /// the model non-negative, it includes what those add.
     pub history: Vec<f64>,
     /// From a method that truncates singular values, those of each step, largest first. See
     /// [`mlsvd`](crate::mlsvd) for how many are found.

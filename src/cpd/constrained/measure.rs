@@ -16,6 +16,9 @@ const FIRST_BARRIER: f64 = 0.01;
 /// It is cut to this share whenever a step gains less than the next share of what it costs.
 const BARRIER_CUT: f64 = 0.25;
 const BARRIER_GAIN: f64 = 0.01;
+/// The same two for the width over which a robust loss is rounded off.
+const WIDTH_CUT: f64 = 0.2;
+const WIDTH_GAIN: f64 = 1e-4;
 /// The model stays this many units of round-off above zero, so that it is positive as returned.
 const MARGIN_UNITS: f64 = 64.0;
 
@@ -71,6 +74,23 @@ impl<'a, T: Scalar> Measure<'a, T> {
         Ok(self.known.map_or(f64::NAN, |(total, _)| total))
     }
 
+    /// Twice the loss as the user stated it: not rounded off, and without the barrier.
+    pub fn stated(&mut self, factors: &Factors<T>) -> Result<f64> {
+        match &mut self.source {
+            Source::Other(misfit, charge)
+                if charge.least_residual > 0.0 || charge.barrier.is_some() =>
+            {
+                let stated = Charge {
+                    least_residual: 0.0,
+                    barrier: None,
+                    ..*charge
+                };
+                Ok(misfit.measure(&stated, 0, factors, None)?.iter().sum())
+            }
+            _ => self.total(factors),
+        }
+    }
+
     pub fn record(&mut self, total: f64, factors: &Factors<T>) {
         self.known = Some((total, factors.revision()));
     }
@@ -98,29 +118,42 @@ impl<'a, T: Scalar> Measure<'a, T> {
 
     /// Makes a robust loss a parabola up to this multiple of a typical entry, or with 0 itself again.
     pub fn round_off(&mut self, width: f64) {
-        if let (Source::Other(_, charge), Some(survey)) = (&mut self.source, self.problem.survey) {
+        if let (Source::Other(_, charge), Some(survey)) =
+            (&mut self.source, self.problem.robust_survey())
+        {
+            charge.is_rounded = width * survey.typical > survey.least_residual;
             charge.least_residual = survey.least_residual.max(width * survey.typical);
-            (charge.is_rounded, self.known) = (width > 0.0, None);
+            self.known = None;
         }
     }
 
-    pub fn fade_barrier(&mut self, gain: f64) {
-        let Source::Other(
-            _,
-            Charge {
-                barrier: Some(barrier),
-                ..
-            },
-        ) = &mut self.source
-        else {
+    /// Moves the loss towards the stated one, once steps gain little beside the difference. That
+    /// only lowers it. Under the stated loss from the first, steps would stick at its kinks.
+    pub fn sharpen(&mut self, gain: f64) {
+        let Source::Other(_, charge) = &mut self.source else {
             return;
         };
-        let least = T::PRECISION.powf(1.5) * barrier.size * barrier.size;
-        if gain < BARRIER_GAIN * barrier.weight * memory::cells(self.problem.data.shape())
-            && barrier.weight > least
-        {
-            barrier.weight *= BARRIER_CUT;
-            self.known = None;
+        if let Some(barrier) = &mut charge.barrier {
+            let least = T::PRECISION.powf(1.5) * barrier.size * barrier.size;
+            let cost = barrier.weight * memory::cells(self.problem.data.shape());
+            if gain < BARRIER_GAIN * cost && barrier.weight > least {
+                barrier.weight *= BARRIER_CUT;
+                self.known = None;
+            }
+        }
+        if let Some(survey) = self.problem.survey.filter(|_| charge.is_rounded) {
+            let stated = Charge {
+                is_rounded: false,
+                ..*charge
+            };
+            let cost =
+                2.0 * survey.parts * (charge.residual_value(0.0) - stated.residual_value(0.0));
+            let width = charge.least_residual / survey.typical;
+            if cost <= 0.0 {
+                self.round_off(0.0);
+            } else if gain < WIDTH_GAIN * cost {
+                self.round_off(WIDTH_CUT * width);
+            }
         }
     }
 }

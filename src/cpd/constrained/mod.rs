@@ -269,13 +269,22 @@ impl<T: Scalar> Refit<T> for Constrained<'_, T> {
         }
     }
 
+    fn stated_misfit(&mut self, factors: &Factors<T>) -> Result<Option<f64>> {
+        match self.measure.plain() {
+            Some(_) => Ok(None),
+            None => self.measure.stated(factors).map(Some),
+        }
+    }
+
     fn advance(&mut self, gain: f64, factors: &mut Factors<T>, grams: &mut Grams<T>) {
-        self.measure.fade_barrier(gain);
+        self.measure.sharpen(gain);
         self.revive(factors, grams);
     }
 
     fn relax(&mut self, width: Option<f64>) {
         self.is_relaxed = width.is_some();
-        self.measure.round_off(width.unwrap_or(0.0));
+        width
+            .into_iter()
+            .for_each(|width| self.measure.round_off(width));
     }
 }

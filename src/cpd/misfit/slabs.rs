@@ -198,7 +198,12 @@ impl<T: Scalar> Misfit<T> for Slabs<'_, T> {
                 false => self.weigh_other(mode, &weights, factors, out)?,
             }
         }
-        let least = charge.residual_value(charge.least_residual);
+        // Once the rounding is as slight as it gets, an exact fit costs nothing.
+        let least = if charge.is_rounded {
+            0.0
+        } else {
+            charge.residual_value(charge.least_residual)
+        };
         let losses = smoothed().map(|residual| 2.0 * (charge.residual_value(residual) - least));
         Ok(if is_own {
             losses.collect()

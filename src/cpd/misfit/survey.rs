@@ -19,6 +19,8 @@ pub struct Survey {
     pub typical: f64,
     /// Smaller residuals get no more weight, or the Gram matrices would have no digits left for the rest.
     pub least_residual: f64,
+    /// The entries or slabs that the loss is summed over.
+    pub parts: f64,
     /// The norm of the data if all were typical, over its own.
     pub typical_share: f64,
 }
@@ -59,13 +61,13 @@ impl Survey {
                 )?;
                 let mean = total(data, &|x| x.widen().re / unit)?
                     / total(data, &|_| 1.0)?.max(f64::MIN_POSITIVE);
-                let at = |model: f64| total(data, &|x| loss.value(x.widen().re, model * unit));
-                // The mean fits constant data exactly, so it cannot serve there.
-                let blank = if form.is_positive() {
-                    at(mean)?.max(T::PRECISION.sqrt() * at(2.0 * mean)?)
+                // Twice the mean is as far from it as zero is, where such a loss is infinite.
+                let model = if form.is_positive() {
+                    2.0 * mean * unit
                 } else {
-                    at(0.0)?
+                    0.0
                 };
+                let blank = total(data, &|x| loss.value(x.widen().re, model))?;
                 (blank, mean, mean.abs())
             }
         };
@@ -94,6 +96,7 @@ impl Survey {
             mean,
             typical,
             least_residual: resolution * typical,
+            parts,
             typical_share: (typical / overall).min(1.0),
         })
     }

@@ -5,6 +5,7 @@ mod impose;
 mod orient;
 mod request;
 mod start;
+mod unmix;
 
 pub use self::impose::{column_sums, norms_without};
 pub use self::request::{Reconstruction, Request};

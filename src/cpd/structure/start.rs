@@ -36,8 +36,8 @@ impl<T: Scalar> Problem<'_, T> {
     /// The fit without constraints, where that is the better start.
     ///
     /// A set that is not convex has many local minima, and a penalty or a sign constraint would
-    /// clear components of a blind start, unless all of it is positive. Every other further start is blind all the same, since the free fit may be
-    /// the same each time.
+    /// clear components of a blind start, unless all of it is positive. Every other further start
+    /// is blind all the same, since the free fit may be the same each time.
     pub fn free_fit(&self, control: &Control) -> Option<Cpd<T>> {
         let is_easy =
             |group: &Group| !group.is_tied() && group.is(Hints::CONVEX | Hints::NON_NEGATIVE);
@@ -69,7 +69,7 @@ impl<T: Scalar> Problem<'_, T> {
                 began,
             )?))
         });
-        Some(fit.ok()?.model)
+        self.unmixed(fit.ok()?.model).ok()
     }
 
     /// Makes a start meet the constraints on its factors, and keeps as much of it as it can.
