@@ -9,8 +9,9 @@ import os
 import tempfile
 from pathlib import Path
 
-TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train", "swamp", "solvers")
-PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy"}
+TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train", "swamp", "solvers",
+               "non-negative", "pines", "counts")
+PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy", "pines": "indian_pines.npy"}
 
 
 def main() -> None:
@@ -33,6 +34,7 @@ def main() -> None:
         os.environ[name] = str(arguments.threads)
 
     import compression
+    import constraints
     import dense
     import solvers
     import sparse
@@ -50,6 +52,9 @@ def main() -> None:
         "train": compression.train,
         "swamp": solvers.swamp,
         "solvers": solvers.survey,
+        "non-negative": constraints.sweeps,
+        "pines": constraints.pines,
+        "counts": constraints.counts,
     }
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}

@@ -174,8 +174,8 @@ impl<'a, T: Scalar> Plain<'a, T> {
         self.equations.is_shared()
     }
 
-    /// The quadratic of some rows, for another solver.
-    pub fn quadratic(
+    /// The normal equations of some rows, for another solver to [centre](Quadratic::centre).
+    pub fn equations(
         &mut self,
         mode: usize,
         rows: Range<usize>,
@@ -191,11 +191,10 @@ impl<'a, T: Scalar> Plain<'a, T> {
             out.rows
                 .as_mut_slice()
                 .copy_from_slice(self.last.rows.as_slice());
+            Ok(())
         } else {
-            self.equations
-                .write(mode, rows.clone(), factors, grams, out)?;
+            self.equations.write(mode, rows, factors, grams, out)
         }
-        out.centre(&factors.get(mode).view().slice(ndarray::s![rows, ..]))
     }
 }
 

@@ -3,13 +3,14 @@
 use ndarray::{Array2, ArrayD, Axis, IxDyn, Slice, concatenate};
 use num_complex::{Complex32, Complex64};
 
+use super::columns::add_columns_on;
 use super::gram::lower_gram_on;
 use super::isa::Isa;
 use super::lanes::Vectorized;
 use super::residual::squared_residual_on;
 use super::rows::solve_rows_on;
 use super::triangle::absorb_on;
-use super::{Columns, Contraction, Kernels, Padded, RowJob, Scratch, Source, Summed};
+use super::{Coefficients, Columns, Contraction, Kernels, Padded, RowJob, Scratch, Source, Summed};
 
 const SHAPES: &[&[usize]] = &[
     &[1],
@@ -358,4 +359,38 @@ fn every_instruction_set_forms_gram_matrices_and_their_triangles() {
         &[2, 3, 4, 1, 5],
     ];
     for_each_case!(grams_equal_plain_loops, shapes, &[1, 2]);
+}
+
+fn column_sums_equal_plain_loops<T: Vectorized>(shape: &[usize], count: usize) {
+    let [columns, each, first] = &factors::<T>(&[count, count, 1], shape[0])[..] else {
+        unreachable!("three were asked for");
+    };
+    let shared = values::<T>(&[count], 7);
+    for coefficients in [
+        Coefficients::Shared(shared.as_slice().unwrap()),
+        Coefficients::EachEntry(each.as_slice()),
+    ] {
+        let term = |r: usize, i: usize| match coefficients {
+            Coefficients::Shared(_) => columns.row(r)[i].widen() * shared[r].widen(),
+            Coefficients::EachEntry(_) => columns.row(r)[i].widen() * each.row(r)[i].widen(),
+        };
+        let expected = Array2::from_shape_fn((1, shape[0]), |(_, i)| {
+            first.row(0)[i].widen() + (0..count).map(|r| term(r, i)).sum::<Complex64>()
+        });
+        for isa in Isa::available() {
+            let mut out = Padded::from_view(first.view()).unwrap();
+            add_columns_on(isa, columns, coefficients, out.as_mut_slice());
+            assert_close(
+                &out,
+                &expected,
+                &format!("{isa:?} {} {shape:?} x {count}", T::NAME),
+            );
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_combines_columns_as_a_plain_loop_does() {
+    let lens: [&[usize]; 5] = [&[1], &[3], &[17], &[64], &[255]];
+    for_each_case!(column_sums_equal_plain_loops, lens, &[1, 5, 16]);
 }

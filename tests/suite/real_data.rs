@@ -1,14 +1,17 @@
 //! Real data against published and independent results.
 
+use polyad::constraint::NonNegative;
 use polyad::io::{TnsOptions, read_npy, read_tns};
+use polyad::loss::Poisson;
 use polyad::ndarray::{ArrayView1, Axis};
 use polyad::{
-    CpdOptions, Incomplete, Init, Missing, MlsvdOptions, Scalar, Stop, Tensor, TuckerOptions,
-    cpd_als, mlsvd, tt_svd, tucker_als,
+    CpdOptions, Incomplete, Init, Missing, MlsvdOptions, Scalar, Stop, Tensor, TuckerOptions, cpd,
+    cpd_als, cpd_ao_admm, mlsvd, tt_svd, tucker_als,
 };
 
 use crate::als::plain;
 use crate::checks::test_data;
+use crate::constraints::is_non_negative;
 
 pub const AMINO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/amino.npy");
 
@@ -156,4 +159,68 @@ fn indian_pines_is_compressed_as_other_libraries_compress_it() {
             "0.0445076300"
         ]
     );
+}
+
+fn non_negative() -> CpdOptions {
+    CpdOptions::default().constrain_all(NonNegative)
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn non_negative_fits_with_gaps_reach_the_errors_of_other_libraries() {
+    for (name, rank, error) in [
+        ("data/open/il2.npy", 3, 0.249_79),
+        ("data/test-only/sugar.npy", 4, 0.034_402),
+    ] {
+        let x = Incomplete::from_nan(read_npy::<f64>(test_data(name)).unwrap()).unwrap();
+        for solver in [cpd, cpd_ao_admm] {
+            let fit = solver(&x, rank, non_negative().starts(2)).unwrap();
+            assert!(fit.report.relative_error <= error, "{name}: {}", fit.report);
+            assert!(is_non_negative(fit.model.factors().iter().flatten()));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn indian_pines_reaches_the_non_negative_error_of_other_libraries() {
+    let x: Tensor<f64> = read_npy(test_data("data/open/indian_pines.npy")).unwrap();
+    let fit = cpd(&x, 16, non_negative().max_iters(30)).unwrap();
+    assert!(
+        fit.model.relative_error(&x).unwrap() <= 0.07,
+        "{}",
+        fit.report
+    );
+    assert!(is_non_negative(fit.model.factors().iter().flatten()));
+}
+
+#[test]
+#[ignore = "needs POLYAD_TEST_DATA"]
+fn flights_reach_the_poisson_likelihood_of_other_libraries() {
+    /// The median of three runs of pyttb's `cp_apr`.
+    const LIKELIHOOD: f64 = -898_387.0;
+
+    let x = read_tns::<f64>(test_data("data/open/flights5.tns"), TnsOptions::default())
+        .unwrap()
+        .data;
+    let model = cpd(&x, 10, CpdOptions::default().loss(Poisson).max_iters(30))
+        .unwrap()
+        .model;
+    let mass = |r: usize| {
+        model.weights()[r]
+            * model
+                .factors()
+                .iter()
+                .map(|a| a.column(r).sum())
+                .product::<f64>()
+    };
+    let (indices, counts): (Vec<_>, Vec<f64>) = x.iter().unzip();
+    let logs = model
+        .predict(&indices)
+        .unwrap()
+        .into_iter()
+        .zip(counts)
+        .map(|(mean, count)| count * mean.ln());
+    let likelihood = logs.sum::<f64>() - (0..10).map(mass).sum::<f64>();
+    assert!(likelihood >= LIKELIHOOD, "{likelihood}");
 }

@@ -105,7 +105,8 @@ impl<'a, T: Scalar> Measure<'a, T> {
     ) -> Result<Vec<f64>> {
         match &mut self.source {
             Source::Squares(plain) => {
-                plain.quadratic(mode, 0..factors.get(mode).rows(), factors, grams, out)?;
+                plain.equations(mode, 0..factors.get(mode).rows(), factors, grams, out)?;
+                out.centre(&factors.get(mode).view())?;
                 Ok(vec![self.total(factors)?])
             }
             Source::Other(misfit, charge) => {

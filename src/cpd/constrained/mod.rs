@@ -189,22 +189,24 @@ impl<'a, T: Scalar> Constrained<'a, T> {
 
         let (len, width) = (factors.get(mode).rows(), factors.get(mode).width());
         let update = problem.update(term, &terms.scales, len);
-        let mut duals = self.duals[mode].as_mut_slice();
+        let clears_rows =
+            term.is(Hints::INDEPENDENT_ROWS | Hints::ANY_SCALE) && problem.proximal == 0.0;
+        let mut all_duals = self.duals[mode].as_mut_slice();
         for rows in blocks(plain, term, len, problem.rank) {
-            plain.quadratic(mode, rows.clone(), factors, grams, &mut self.quadratic)?;
-            self.quadratic.add_ridge(
-                &terms.ridge,
-                problem.proximal,
-                &factors.get(mode).view().slice(s![rows.clone(), ..]),
-            );
-            let own = &mut factors.edit(mode).as_mut_slice()[rows.start * width..rows.end * width];
-            update.apply(
-                &self.quadratic,
-                own,
-                duals
-                    .split_off_mut(..rows.len() * width)
-                    .unwrap_or_default(),
-            )?;
+            plain.equations(mode, rows.clone(), factors, grams, &mut self.quadratic)?;
+            let factor = factors.edit(mode);
+            let span = rows.start * width..rows.end * width;
+            let duals = all_duals.split_off_mut(..span.len()).unwrap_or_default();
+            if clears_rows {
+                self.quadratic
+                    .clear_empty_rows(&mut factor.as_mut_slice()[span.clone()]);
+                self.quadratic.clear_empty_rows(duals);
+            }
+            let current = factor.view().slice_move(s![rows, ..]);
+            self.quadratic.centre(&current)?;
+            self.quadratic
+                .add_ridge(&terms.ridge, problem.proximal, &current);
+            update.apply(&self.quadratic, &mut factor.as_mut_slice()[span], duals)?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use num_complex::{Complex32, Complex64};
 
 use super::slices::sum_slices_on;
 use super::values::evaluate;
-use super::{List, SliceJob, SliceSum};
+use super::{Charging, List, SliceJob, SliceSum, Stretch};
 use crate::kernel::Padded;
 use crate::kernel::isa::Isa;
 use crate::kernel::lanes::Vectorized;
@@ -13,6 +13,20 @@ use crate::kernel::tests::{assert_close, factors, for_each_case, values};
 
 /// Empty slices at both ends and within, and one that holds most entries.
 const SLICE_LENS: [usize; 9] = [0, 3, 0, 0, 70, 6000, 1, 17, 0];
+
+/// The loss `w |4 x - model|^2`, whose derivatives are those of the other sums.
+fn squares<T: Vectorized>(mut stretch: Stretch<'_, T>) -> f64 {
+    let mut total = 0.0;
+    for (entry, (model, x)) in stretch.model.iter_mut().zip(stretch.data).enumerate() {
+        let weight = stretch.weights.map_or(1.0, |weights| weights[entry].into());
+        let residual = x.widen() * 4.0 - model.widen();
+        total += weight * residual.norm_sqr();
+        if let Some(curvatures) = &mut stretch.curvatures {
+            (*model, curvatures[entry]) = (T::narrow(residual * weight), T::of_real(weight));
+        }
+    }
+    total
+}
 
 fn slice_sums_equal_plain_loops<T: Vectorized>(shape: &[usize], rank: usize) {
     let starts: Vec<usize> = (0..=SLICE_LENS.len())
@@ -56,10 +70,19 @@ fn slice_sums_equal_plain_loops<T: Vectorized>(shape: &[usize], rank: usize) {
             tables: &tables,
             rank,
         };
+        let charged = |with_derivatives| {
+            SliceSum::Charged(Charging {
+                factor: own,
+                loss: &squares,
+                with_derivatives,
+            })
+        };
         for (sum, height) in [
             (SliceSum::Mttkrp, 1),
             (SliceSum::Residual(own), 1),
             (SliceSum::Normal, rank + 1),
+            (charged(false), 1),
+            (charged(true), rank + 2),
         ] {
             let slices = 1..SLICE_LENS.len();
             let mut expected = vec![Complex64::ZERO; slices.len() * height * rank];
@@ -69,16 +92,24 @@ fn slice_sums_equal_plain_loops<T: Vectorized>(shape: &[usize], rank: usize) {
                 for entry in starts[slice]..starts[slice + 1] {
                     let (k, weight) = (&products[entry], weights.map_or(1.0, |w| w[entry].into()));
                     let mut value = x[entry].widen() * 4.0;
-                    if let SliceSum::Residual(_) = sum {
+                    if let SliceSum::Residual(_) | SliceSum::Charged(_) = sum {
                         value -= k
                             .iter()
                             .zip(own.row(slice))
                             .map(|(k, a)| k * a.widen())
                             .sum::<Complex64>();
                     }
-                    let lefts = k[..height - 1].iter().chain([&value]);
-                    let terms =
-                        lefts.flat_map(|left| k.iter().map(move |k| left * k.conj() * weight));
+                    let lefts = k
+                        .iter()
+                        .chain([&value])
+                        .skip((rank + 1).saturating_sub(height));
+                    let mut terms: Vec<_> = lefts
+                        .flat_map(|left| k.iter().map(move |k| left * k.conj() * weight))
+                        .collect();
+                    if let SliceSum::Charged(_) = sum {
+                        terms.truncate((height - 1) * rank);
+                        terms.push((weight * value.norm_sqr()).into());
+                    }
                     for ((sum, lost), term) in cell.iter_mut().zip(&mut lost).zip(terms) {
                         let (before, term) = (*sum, term + *lost);
                         *sum += term;
@@ -99,6 +130,12 @@ fn slice_sums_equal_plain_loops<T: Vectorized>(shape: &[usize], rank: usize) {
                     sum,
                 };
                 sum_slices_on(isa, &job, &mut out);
+                if let SliceSum::Charged(_) = sum {
+                    for last in (height - 1..out.rows()).step_by(height) {
+                        let loss = T::of_real(Charging::loss_in(out.row(last)));
+                        out.row_mut(last)[..2].copy_from_slice(&[loss, T::zero()]);
+                    }
+                }
                 assert_close(
                     &out,
                     &expected,

@@ -88,6 +88,16 @@ impl<T: Scalar> Quadratic<T> {
         }
     }
 
+    /// Clears the padded rows whose right-hand side is zero, as that of a slice of zeros is. Zero is
+    /// their solution, which an iteration would only approach.
+    pub fn clear_empty_rows(&self, rows: &mut [T]) {
+        for (i, row) in rows.chunks_exact_mut(self.width()).enumerate() {
+            if self.descent(i).iter().all(T::is_zero) {
+                row.fill(T::zero());
+            }
+        }
+    }
+
     /// Turns right-hand sides into the descents at these rows of the factor.
     pub fn centre(&mut self, at: &ArrayRef2<T>) -> Result<()> {
         if let Some(gram) = &self.shared {

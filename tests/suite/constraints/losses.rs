@@ -117,6 +117,20 @@ fn l1_recovers_the_clean_tensor_where_least_squares_does_not() {
     for_each_scalar!(l1_ignores_outliers);
 }
 
+/// Under the loss itself, steps stick where some residuals are zero and the rest are not.
+#[test]
+fn l1_fits_clean_collinear_data_exactly() {
+    for seed in 0..4 {
+        let (x, _) = Planted::new(&SHAPE, 3)
+            .cosine(0.8)
+            .seed(seed)
+            .generate::<f64>()
+            .unwrap();
+        let report = cpd(&x, 3, with(L1)).unwrap().report;
+        assert!(report.relative_error < 1e-6, "{report}");
+    }
+}
+
 #[test]
 fn huber_is_nearly_as_good_as_least_squares_without_the_outliers() {
     let (noisy, truth) = Planted::new(&SHAPE, 3)
@@ -334,7 +348,8 @@ fn each_constraint_holds_under_each_loss() {
                 continue;
             }
             let factor = solver.fit(&x, RANK, options).model.factors()[1].mapv(wide);
-            assert!((case.miss)(&factor) < 1e-13, "{} {loss:?}", case.name);
+            let miss = (case.miss)(&factor);
+            assert!(miss < 1e-13, "{} {loss:?}: {miss:e} in {factor}", case.name);
         }
     }
 }

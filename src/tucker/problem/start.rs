@@ -1,0 +1,160 @@
+//! Where a run of Tucker-ALS begins.
+
+use ndarray::Array2;
+
+use super::{IMPUTED_SLICE_SHARE, Problem};
+use crate::error::{Error, Result, check_shape};
+use crate::kernel::memory;
+use crate::model::Tucker;
+use crate::random::{Purpose, Random};
+use crate::scalar::Scalar;
+use crate::solve::Control;
+use crate::tensor::spectrum::{self, Route};
+use crate::tensor::{Gaps, Projector};
+use crate::tucker::TuckerInit;
+use crate::tucker::layout::Layout;
+
+/// Singular vectors need observations that share a fibre: this many pairs for each unknown.
+const PAIRS_PER_UNKNOWN: f64 = 5.0;
+
+impl<T: Scalar> Problem<'_, T> {
+    pub(super) fn given_for(&self, control: &Control) -> Option<&Tucker<T>> {
+        self.given.as_ref().filter(|_| control.restart.number == 0)
+    }
+
+    fn starts_at_random(&self, control: &Control) -> bool {
+        self.options.init == TuckerInit::Random || control.restart.number > 0
+    }
+
+    pub(super) fn start_of_complete(
+        &self,
+        projector: &mut dyn Projector<T>,
+        control: &Control,
+    ) -> Result<Vec<Array2<T>>> {
+        if let Some(given) = self.given_for(control) {
+            return Ok(given.factors.clone());
+        }
+        let (random, by_error) = (
+            &mut control.random(Purpose::Start),
+            self.layout.truncation.target().is_some(),
+        );
+        let ranks = match &self.given {
+            Some(given) => given.ranks(),
+            None if self.starts_at_random(control) && !by_error => self.ranks(),
+            None => {
+                let (sequential, route) = (
+                    projector.shrinks(),
+                    if by_error { Route::Exact } else { Route::Rough },
+                );
+                let (factors, _) = self
+                    .layout
+                    .singular_vectors(projector, sequential, route, random)?;
+                if !self.starts_at_random(control) {
+                    return Ok(factors);
+                }
+                factors.iter().map(|factor| factor.ncols()).collect()
+            }
+        };
+        let draw = |(&mode, rank): (&usize, usize)| {
+            Ok(T::orthonormal_basis(
+                random.matrix(self.data.shape()[mode], rank)?.view(),
+            ))
+        };
+        self.layout.modes.iter().zip(ranks).map(draw).collect()
+    }
+
+    /// The given model, or orthonormal factors around a core of zeros.
+    pub(super) fn start_with_gaps(
+        &self,
+        gaps: &dyn Gaps<T>,
+        counts: &[Vec<usize>],
+        control: &Control,
+    ) -> Result<Tucker<T>> {
+        if let Some(given) = self.given_for(control) {
+            return Ok(given.clone());
+        }
+        let mut random = control.random(Purpose::Start);
+        let basis = |(&mode, rank): (&usize, usize)| {
+            self.basis_with_gaps(
+                gaps,
+                mode,
+                &counts[mode],
+                rank,
+                !self.starts_at_random(control),
+                &mut random,
+            )
+        };
+        let factors = self
+            .layout
+            .modes
+            .iter()
+            .zip(self.ranks())
+            .map(basis)
+            .collect::<Result<_>>()?;
+        Tucker::of_bases(self.data.shape(), &self.layout.modes, factors)
+    }
+
+    /// Singular vectors, or if the observations are too scattered to give any, a constant with
+    /// random vectors: a constant is what scattered observations of real data show first.
+    fn basis_with_gaps(
+        &self,
+        gaps: &dyn Gaps<T>,
+        mode: usize,
+        counts: &[usize],
+        rank: usize,
+        informed: bool,
+        random: &mut Random,
+    ) -> Result<Array2<T>> {
+        let (shape, density) = (self.data.shape(), gaps.coverage().density);
+        let mut basis = random.matrix(shape[mode], rank)?;
+        if density < IMPUTED_SLICE_SHARE
+            && density.powi(2) * memory::cells(shape) < PAIRS_PER_UNKNOWN * rank as f64
+        {
+            basis.column_mut(0).fill(T::one());
+        } else if informed {
+            let unfolding = self.data.unfolding(self.layout.scale.gain, mode)?;
+            basis.assign(&spectrum::for_start(&*unfolding, density, rank, random)?.vectors);
+        }
+        let unobserved = counts
+            .iter()
+            .zip(basis.rows_mut())
+            .filter(|&(&count, _)| count == 0);
+        unobserved.for_each(|(_, mut row)| row.fill(T::zero()));
+        Ok(T::orthonormal_basis(basis.view()))
+    }
+
+    /// The ranks, when no error chooses them.
+    fn ranks(&self) -> Vec<usize> {
+        let rank = |(position, &mode): (usize, &usize)| {
+            self.layout
+                .truncation
+                .rank(position)
+                .min(self.data.shape()[mode])
+        };
+        self.layout.modes.iter().enumerate().map(rank).collect()
+    }
+}
+
+pub fn check<T: Scalar>(start: &Tucker<T>, shape: &[usize], layout: &Layout<'_>) -> Result<()> {
+    check_shape("the starting model", &start.shape(), shape)?;
+    if start.modes != layout.modes {
+        let [found, wanted] = [&start.modes, &layout.modes].map(|modes| format!("{modes:?}"));
+        return Err(Error::invalid(
+            "the starting model's list of compressed modes",
+            found,
+            wanted,
+        ));
+    }
+    let mut wanted = shape.to_vec();
+    for (position, &mode) in layout.modes.iter().enumerate() {
+        wanted[mode] = layout.truncation.rank(position).min(shape[mode]);
+        if layout.truncation.target().is_some() || !layout.truncation.lists_ranks() {
+            wanted[mode] = wanted[mode].min(start.core.shape()[mode]);
+        }
+    }
+    check_shape(
+        "the core of the starting model",
+        start.core.shape(),
+        &wanted,
+    )
+}
