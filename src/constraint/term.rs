@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayRef2, ShapeBuilder, s};
 use num_complex::Complex64;
 
 use super::{Constraint, Hints, Wide};
-use crate::element::{Element, gain_for};
+use crate::element::{Element, euclidean, gain_for};
 use crate::random::{Purpose, Random};
 use crate::tensor::columns;
 
@@ -99,6 +99,18 @@ impl Term {
             self.size = norm / self.unit;
         }
         Ok(self)
+    }
+
+    /// Whether huge matrices are far from every allowed factor.
+    pub fn is_bounded<T: Element>(&self, rows: usize, rank: usize) -> crate::Result<bool> {
+        const HUGE: f64 = 1e12;
+
+        let draws: Array2<T> = Random::new(0, Purpose::Sketch).matrix(rows, rank)?;
+        Ok([HUGE, -HUGE].into_iter().all(|scale| {
+            let mut factor = draws.mapv(|x| x.scaled(scale));
+            self.project(&mut factor);
+            euclidean(&factor) < HUGE.sqrt()
+        }))
     }
 
     pub fn is(&self, hints: Hints) -> bool {

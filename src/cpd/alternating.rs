@@ -242,7 +242,10 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
                 .for_each(|momentum| momentum.retreat(&mut self.factors));
             (error, loss) = self.sweep()?;
         }
-        self.gain = std::mem::replace(&mut self.loss, loss) - loss;
+        // The tolerance is on the root of the loss. A gain that would end the run counts as none.
+        let gain = std::mem::replace(&mut self.loss, loss) - loss;
+        let is_settling = gain <= 4.0 * self.problem.options.control.tolerance * loss;
+        self.gain = if is_settling { 0.0 } else { gain };
         self.standing(error, loss)
     }
 

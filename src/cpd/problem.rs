@@ -12,7 +12,7 @@ use super::rescue::Rescued;
 use super::structure::Structure;
 use super::{CpdOptions, Init, degeneracy};
 use crate::element::{gain_for, times_power_of_two};
-use crate::error::{Error, Result, check_modes};
+use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
 use crate::loss::Form;
 use crate::model::Cpd;
@@ -82,11 +82,8 @@ impl<'a, T: Scalar> Problem<'a, T> {
             .filter(|&mode| fixed_gains[mode].is_none())
             .collect();
         let structure = Structure::new::<T>(&options.request, shape, rank, &free)?;
-        if options.ridge > 0.0 && structure.scalable.is_empty() && !free.is_empty() {
-            return Err(Error::incompatible(
-                "a ridge term",
-                "the constraints fix the scale of every factor",
-            ));
+        if options.ridge > 0.0 {
+            structure.check_ridge::<T>(shape, rank)?;
         }
 
         let coverage = data.gaps().map(Gaps::coverage);

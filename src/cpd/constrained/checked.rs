@@ -246,7 +246,7 @@ impl<T: Scalar> Constrained<'_, T> {
             };
             return vec![
                 losses.iter().sum::<f64>()
-                    + problem.structure.scalable.iter().map(of_mode).sum::<f64>()
+                    + self.damped_modes().iter().map(of_mode).sum::<f64>()
                     + penalty,
             ];
         };

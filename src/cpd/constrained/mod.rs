@@ -106,6 +106,14 @@ impl<'a, T: Scalar> Constrained<'a, T> {
         refit.admit(start).map(|()| refit)
     }
 
+    /// Those under the ridge term. A warm-up damps them all, or the rest would grow to make up for it.
+    fn damped_modes(&self) -> &[usize] {
+        match self.is_relaxed {
+            true => &self.problem.free,
+            false => &self.problem.structure.scalable,
+        }
+    }
+
     /// A penalty on another mode grows with the norms of this mode's columns. It is concave in
     /// their squares, so its tangent there is a ridge term that bounds it from above.
     fn terms(
@@ -119,7 +127,7 @@ impl<'a, T: Scalar> Constrained<'a, T> {
         let squares: Vec<Vec<f64>> = (0..factors.order())
             .map(|mode| grams.squared_column_norms(mode, factors))
             .collect();
-        let mut ridge = if structure.scalable.contains(&mode) {
+        let mut ridge = if self.damped_modes().contains(&mode) {
             ridge.to_vec()
         } else {
             vec![0.0; ridge.len()]

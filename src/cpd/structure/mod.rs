@@ -132,6 +132,28 @@ impl Structure {
         Ok(structure)
     }
 
+    /// A ridge term acts on the scalable modes, so there must be one, and the rest must be bounded.
+    pub fn check_ridge<T: Element>(&self, shape: &[usize], rank: usize) -> Result<()> {
+        if self.scalable.is_empty() && !self.groups.is_empty() {
+            return Err(Error::incompatible(
+                "a ridge term",
+                "the constraints fix the scale of every factor",
+            ));
+        }
+        for (mode, term) in self.terms().filter(|(_, term)| !term.is(Hints::ANY_SCALE)) {
+            if !term.is_bounded::<T>(shape[mode], rank)? {
+                return Err(Error::incompatible(
+                    format_args!(
+                        "a ridge term with {} on mode {mode}",
+                        term.constraint.name()
+                    ),
+                    "that factor could grow without bound to escape it; bound it, or put the Ridge penalty on another mode",
+                ));
+            }
+        }
+        Ok(())
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = (usize, &Term)> {
         self.groups
             .iter()

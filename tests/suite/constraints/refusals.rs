@@ -95,6 +95,10 @@ fn constraints_that_cannot_go_together_say_why() {
         CpdOptions::default().constrain_all(UnitModulus).ridge(1.0),
         &["ridge", "scale"],
     );
+    refuses(
+        on(1, Bounds::new(1.0, f64::INFINITY)).ridge(1.0),
+        &["ridge", "mode 1", "escape"],
+    );
 
     let start = Planted::new(&[4, 4, 2], 3).model::<f64>().unwrap();
     refuses(
