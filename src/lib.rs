@@ -84,6 +84,7 @@ pub use tucker::{
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/cpd.md")]
+#[doc = include_str!("../docs/constraints.md")]
 #[doc = include_str!("../docs/data.md")]
 #[doc = include_str!("../docs/compression.md")]
 #[doc = include_str!("../docs/solvers.md")]

@@ -148,7 +148,7 @@ impl CpdOptions {
 
     /// Adds `weight / 2 * |A_n|^2` to the objective for each free factor, with the model's weights
     /// spread evenly over those factors. It keeps components from diverging. The default is 0. A
-    /// factor whose constraint fixes its scale is left out.
+    /// factor whose constraint fixes its scale is left out, and must be bounded.
     pub fn ridge(mut self, weight: f64) -> Self {
         self.ridge = weight;
         self
