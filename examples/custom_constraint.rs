@@ -10,7 +10,7 @@ struct Mirrored;
 impl Constraint for Mirrored {
     /// The nearest allowed factor is the mean of the factor and its mirror image.
     fn prox(&self, factor: &mut ArrayRef2<f64>, _step: f64) {
-        let mean = (&*factor + &factor.slice(s![..;-1, ..])) / 2.0;
+        let mean = (factor.to_owned() + factor.slice(s![..;-1, ..])) / 2.0;
         factor.assign(&mean);
     }
 

@@ -343,7 +343,7 @@ fn constraints_hold_in_the_saved_model() {
 #[test]
 fn every_name_of_a_constraint_or_loss_changes_the_fit() {
     let constraints = "bounds:0,1 l1:50 group-rows:500 group-columns:500 sparse:20 row-sparse:1 ridge:0.1 \
-        smooth:5 smooth:5,2 row-simplex unit-modulus orthogonal increasing decreasing alphabet:0,1,2 \
+        smooth:5 smooth:5,2 row-simplex unit-modulus orthogonal increasing alphabet:0,1,2 \
         vandermonde toeplitz polynomial:4 spline:6";
     let losses = "l1 huber:1 slabs:0 slabs:0,1";
     let flags = (constraints
@@ -360,6 +360,13 @@ fn every_name_of_a_constraint_or_loss_changes_the_fit() {
             "{flag}: {fit}"
         );
         errors.push(error);
+    }
+
+    // These two fit equally well, since another mode can take the sign.
+    for (name, sign) in [("increasing", 1.0), ("decreasing", -1.0)] {
+        let (_, model) = saved_fit(&format!("--constraint 2={name}"));
+        let rises = model.factors()[2].diff(1, polyad::ndarray::Axis(0)) * sign;
+        assert!(rises.iter().all(|&rise| rise >= 0.0) && rises.sum() > 0.0);
     }
 }
 

@@ -81,6 +81,13 @@ def pines(bench: Bench) -> None:
         row(name, milliseconds(times[-1]), f"{sum(there for _, there in runs)} of {len(runs)}", f"{times[-1] / times[0]:.0f}x")
 
 
+def log_likelihood(model: pyttb.ktensor, indices: np.ndarray, values: np.ndarray) -> float:
+    """pyttb's own figure is minus infinity if its model is zero at one count. This floors the model, in its favour."""
+    rates = np.prod([factor[rows] for factor, rows in zip(model.factor_matrices, indices.T)], axis=0) @ model.weights
+    total = np.prod([factor.sum(axis=0) for factor in model.factor_matrices], axis=0) @ model.weights
+    return float(values @ np.log(np.maximum(rates, 1e-10)) - total)
+
+
 def counts(bench: Bench) -> None:
     """pyttb's `cp_apr` runs for two minutes. polyad takes one start after another until it is as good."""
     file, rank, most_starts = bench.required("flights"), 10, 10
@@ -94,8 +101,9 @@ def counts(bench: Bench) -> None:
     seeds = count()
     for seed in SEEDS:
         np.random.seed(seed)
-        peer = pyttb.cp_apr(x, rank, stoptime=120, printitn=0)[2]
-        is_there = lambda fit: saturated - fit["objective"] >= peer["obj"]
+        model, _, peer = pyttb.cp_apr(x, rank, stoptime=120, printitn=0)
+        goal = log_likelihood(model, indices, values)
+        is_there = lambda fit: saturated - fit["objective"] >= goal
         total = 0.0
         for starts in range(1, most_starts + 1):
             time, whole = time_to(bench, is_there, file, "--rank", rank, "--loss", "poisson", "--seed", next(seeds))
@@ -103,4 +111,4 @@ def counts(bench: Bench) -> None:
             if is_there(whole):
                 break
         speed_up = f"{peer['totalTime'] / total:.0f}x" if is_there(whole) else "not reached"
-        row(seed, f"{peer['totalTime']:.0f} s", f"{peer['obj']:.0f}", f"{total:.2f} s", starts, speed_up, f"{saturated - whole['objective']:.0f}")
+        row(seed, f"{peer['totalTime']:.0f} s", f"{goal:.0f}", f"{total:.2f} s", starts, speed_up, f"{saturated - whole['objective']:.0f}")
