@@ -21,6 +21,8 @@
 //! | compress to a [`Tucker`] model | [`mlsvd`], [`tucker_als`], with a [`Truncation`] |
 //! | compress at high order | [`tt_svd`] and [`tt_cross`] for a [`TensorTrain`]; [`ht_svd`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
+//! | choose the rank | [`rank`] |
+//! | ask whether a result can be trusted | [`uniqueness`], [`crb`], [`diagnostics`] |
 //! | multiply | [`products`], [`Tensor::mode_product`] |
 //! | make test data | [`synthetic`] |
 //!
@@ -38,6 +40,8 @@
 mod compiled;
 pub mod constraint;
 mod cpd;
+pub mod crb;
+pub mod diagnostics;
 mod element;
 mod error;
 #[cfg(feature = "io")]
@@ -48,12 +52,14 @@ mod linalg;
 pub mod loss;
 mod model;
 mod random;
+pub mod rank;
 mod scalar;
 mod solve;
 pub mod synthetic;
 mod tensor;
 mod train;
 mod tucker;
+pub mod uniqueness;
 
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
@@ -73,7 +79,9 @@ pub use scalar::Scalar;
 pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stage, Stop, Warning,
 };
-pub use tensor::{Data, FnTensor, Incomplete, Observations, SparseTensor, Tensor, products};
+pub use tensor::{
+    Data, FnTensor, Incomplete, Observations, SparseTensor, Subset, Tensor, products,
+};
 pub use train::{CrossOptions, HtSvd, TtCross, TtSvd, ht_svd, tt_cross, tt_svd};
 pub use tucker::{
     Mlsvd, MlsvdMethod, MlsvdOptions, TuckerAls, TuckerInit, TuckerOptions, mlsvd,
@@ -88,4 +96,5 @@ pub use tucker::{
 #[doc = include_str!("../docs/data.md")]
 #[doc = include_str!("../docs/compression.md")]
 #[doc = include_str!("../docs/solvers.md")]
+#[doc = include_str!("../docs/trust.md")]
 struct Manual;

@@ -37,6 +37,8 @@ pub struct Alternating<'a, T: Scalar> {
     momentum: Option<Momentum<T>>,
     /// The squared error after the last sweep, with the revision of the factors that it is for.
     error: Option<(Squares, u64)>,
+    /// Whether the sweep under way began with an extrapolation.
+    has_leapt: bool,
     /// Twice the objective.
     loss: f64,
     /// By how much the last step lowered it.
@@ -60,13 +62,24 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         accelerate: bool,
         order: UpdateOrder,
     ) -> Result<Self> {
-        let accelerate = accelerate && problem.free.len() > 1;
+        let leaps = accelerate && problem.free.len() > 1;
         let schedule = Schedule {
             rank: problem.rank,
             modes: problem.free.clone(),
-            continuous: !accelerate && problem.ridge == 0.0 && order == UpdateOrder::Cyclic,
+            continuous: !leaps && problem.ridge == 0.0 && order == UpdateOrder::Cyclic,
         };
         let update = refit::choose(problem, &schedule, &mut factors)?;
+        Self::updated_by(problem, factors, accelerate, order, update)
+    }
+
+    pub fn updated_by(
+        problem: &'a Problem<'a, T>,
+        factors: Factors<T>,
+        accelerate: bool,
+        order: UpdateOrder,
+        update: Box<dyn Refit<T> + 'a>,
+    ) -> Result<Self> {
+        let accelerate = accelerate && problem.free.len() > 1;
         let momentum = accelerate.then(|| Momentum::new(&problem.free, &factors));
 
         Ok(Self {
@@ -77,25 +90,47 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             factors,
             order,
             error: None,
+            has_leapt: false,
             loss: f64::INFINITY,
             gain: f64::INFINITY,
         })
     }
 
-    /// Refits each free factor with the others held fixed. Returns the new squared error, and twice
-    /// the objective.
-    fn sweep(&mut self) -> Result<(f64, f64)> {
+    /// Extrapolates, if it may. A sweep of [`refit`](Self::refit) comes next.
+    pub fn begin_step(&mut self) {
+        self.update
+            .advance(self.gain, &mut self.factors, &mut self.grams);
+        self.has_leapt = self.leap();
+    }
+
+    /// Refits one factor with the others held fixed.
+    pub fn refit(&mut self, mode: usize) -> Result<()> {
         let ridge = vec![self.problem.ridge; self.problem.rank];
-        let estimate = match self.order {
-            UpdateOrder::Cyclic => {
-                for &mode in &self.problem.free {
-                    self.update
-                        .refit(mode, &ridge, &mut self.factors, &mut self.grams)?;
-                }
-                self.estimated_error()
-            }
-            UpdateOrder::MaxImprovement => self.greedy_updates(&ridge).map(|()| None)?,
-        };
+        self.update
+            .refit(mode, &ridge, &mut self.factors, &mut self.grams)
+    }
+
+    /// The standing after a sweep. There is none if the extrapolation raised the loss: it is then
+    /// undone, and the sweep must be repeated.
+    pub fn end_sweep(&mut self) -> Result<Option<Standing>> {
+        let (error, loss) = self.measure()?;
+        if std::mem::take(&mut self.has_leapt) && (loss > self.loss || loss.is_nan()) {
+            self.momentum
+                .iter_mut()
+                .for_each(|momentum| momentum.retreat(&mut self.factors));
+            return Ok(None);
+        }
+        // The tolerance is on the root of the loss. A gain that would end the run counts as none.
+        let gain = std::mem::replace(&mut self.loss, loss) - loss;
+        let is_settling = gain <= 4.0 * self.problem.options.control.tolerance * loss;
+        self.gain = if is_settling { 0.0 } else { gain };
+        self.standing(error, loss).map(Some)
+    }
+
+    /// The squared error after a sweep, and twice the objective.
+    fn measure(&mut self) -> Result<(f64, f64)> {
+        let is_cyclic = self.order == UpdateOrder::Cyclic;
+        let estimate = is_cyclic.then(|| self.estimated_error()).flatten();
         let misfit = self.update.misfit(&self.factors)?;
         self.balance();
 
@@ -232,21 +267,21 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 impl<T: Scalar> Iteration for Alternating<'_, T> {
     /// A sweep from an extrapolated point, or a plain one if that would raise the loss.
     fn step(&mut self) -> Result<Standing> {
-        self.update
-            .advance(self.gain, &mut self.factors, &mut self.grams);
-        let leapt = self.leap();
-        let (mut error, mut loss) = self.sweep()?;
-        if leapt && (loss > self.loss || loss.is_nan()) {
-            self.momentum
-                .iter_mut()
-                .for_each(|momentum| momentum.retreat(&mut self.factors));
-            (error, loss) = self.sweep()?;
+        let problem = self.problem;
+        self.begin_step();
+        loop {
+            match self.order {
+                UpdateOrder::Cyclic => {
+                    problem.free.iter().try_for_each(|&mode| self.refit(mode))?
+                }
+                UpdateOrder::MaxImprovement => {
+                    self.greedy_updates(&vec![problem.ridge; problem.rank])?
+                }
+            }
+            if let Some(standing) = self.end_sweep()? {
+                return Ok(standing);
+            }
         }
-        // The tolerance is on the root of the loss. A gain that would end the run counts as none.
-        let gain = std::mem::replace(&mut self.loss, loss) - loss;
-        let is_settling = gain <= 4.0 * self.problem.options.control.tolerance * loss;
-        self.gain = if is_settling { 0.0 } else { gain };
-        self.standing(error, loss)
     }
 
     fn assess(&mut self) -> Result<Standing> {

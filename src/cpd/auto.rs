@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::problem::Problem;
 use super::staged::{Patience, Staged};
-use super::{CpdOptions, CpdSgd};
+use super::{CpdOptions, CpdSgd, together};
 use crate::error::Result;
 use crate::model::Cpd;
 use crate::solve::{Decomposer, Fit, Restart, Stage};
@@ -95,6 +95,19 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAuto {
                 began,
             )?))
         })
+    }
+
+    /// Plain least-squares fits to large, complete data share one compression, and each pass serves
+    /// up to 64 components of their sweeps, from all starts. A time limit is then for all together.
+    fn decompose_each(&self, data: &X, ranks: &[usize]) -> Result<Vec<Fit<Self::Model>>> {
+        let operand = data.operand();
+        match together::can_share(&*operand, &self.options) {
+            true => together::solve(&*operand, ranks, &self.options),
+            false => ranks
+                .iter()
+                .map(|&rank| self.decompose(data, rank))
+                .collect(),
+        }
     }
 
     fn restart(&self, restart: Restart) -> Option<Self> {

@@ -8,7 +8,7 @@ mod auto;
 mod compressed;
 mod constrained;
 mod core_start;
-mod degeneracy;
+pub mod degeneracy;
 mod gd;
 mod gevd;
 mod grams;
@@ -27,6 +27,7 @@ mod staged;
 mod start;
 mod stochastic;
 mod structure;
+mod together;
 mod warm_up;
 
 pub use als::{CpdAls, UpdateOrder, cpd_als};

@@ -54,6 +54,16 @@ pub struct Problem<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Problem<'a, T> {
     pub fn new(data: &'a dyn Operand<T>, rank: usize, options: &'a CpdOptions) -> Result<Self> {
+        Self::with_scale(data, rank, options, || Scale::of(data))
+    }
+
+    /// The data is measured only once all else has been checked.
+    pub fn with_scale(
+        data: &'a dyn Operand<T>,
+        rank: usize,
+        options: &'a CpdOptions,
+        measure: impl FnOnce() -> Result<Scale>,
+    ) -> Result<Self> {
         let (began, shape) = (Instant::now(), data.shape());
         check_modes(shape)?;
         options.validate(shape, rank)?;
@@ -88,7 +98,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
 
         let coverage = data.gaps().map(Gaps::coverage);
         let counts = |mode: usize| data.gaps().map_or(Ok(Vec::new()), |gaps| gaps.counts(mode));
-        let scale = Scale::of(data)?;
+        let scale = measure()?;
 
         let mut problem = Self {
             ridge: 0.0,
@@ -233,7 +243,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     /// Returns to the user's units, and looks the model over.
-    fn finish(&self, factors: &Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
+    pub fn finish(&self, factors: &Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
         let model = match &self.given {
             Some(given) if self.free.is_empty() => given.clone(),
             _ if self.options.request.is_empty() => self.model_of(factors)?,

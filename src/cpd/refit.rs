@@ -152,10 +152,16 @@ pub struct Plain<'a, T: Scalar> {
 impl<'a, T: Scalar> Plain<'a, T> {
     pub fn new(problem: &'a Problem<'a, T>, schedule: &Schedule) -> Result<Self> {
         let equations = Equations::new(problem, schedule)?;
-        let (longest, is_shared) = (
-            schedule.longest(problem.data.shape()),
-            equations.is_shared(),
-        );
+        Self::solving(problem, equations, schedule.longest(problem.data.shape()))
+    }
+
+    /// For modes of up to `longest` rows.
+    pub fn solving(
+        problem: &'a Problem<'a, T>,
+        equations: Equations<'a, T>,
+        longest: usize,
+    ) -> Result<Self> {
+        let is_shared = equations.is_shared();
         Ok(Self {
             problem,
             equations,

@@ -10,7 +10,7 @@ use super::{Init, NlsMethod};
 use crate::error::Result;
 use crate::model::Tucker;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Iteration, Report, Stage, Standing, Stateful};
+use crate::solve::{Control, Iteration, Report, Run, Stage, Standing, Stateful};
 use crate::tensor::{Factors, Snapshot};
 
 /// The progress of ALS is judged over two spans of this many sweeps: from a blind start, and from
@@ -54,7 +54,7 @@ impl Patience {
     }
 
     /// Gauss-Newton steps gain less the larger the residual is.
-    fn for_newton(self, loss: f64) -> f64 {
+    pub fn for_newton(self, loss: f64) -> f64 {
         (self.newton * (1.0 + 20.0 * loss)).min(400.0)
     }
 }
@@ -106,6 +106,27 @@ impl<'a, T: Scalar> Staged<'a, T> {
             engine: Box::new(engine),
             stages,
             watch,
+        })
+    }
+
+    /// Takes over a run of ALS that has had these stages, and any start that the core could give.
+    pub fn resumed(
+        problem: &'a Problem<'a, T>,
+        compressed: &'a OnceCell<Tucker<T>>,
+        factors: Factors<T>,
+        stages: Vec<Stage>,
+        run: &Run,
+    ) -> Result<Self> {
+        Ok(Self {
+            problem,
+            compressed,
+            control: run.control.clone(),
+            began: run.began,
+            patience: Patience::of(problem),
+            tried_core: true,
+            engine: Box::new(Alternating::new(problem, factors)?),
+            stages,
+            watch: Some((Vec::new(), INFORMED_SPAN)),
         })
     }
 

@@ -4,6 +4,7 @@ use ndarray::Array2;
 use num_complex::Complex64;
 
 use super::Cpd;
+use crate::element::overflow;
 use crate::error::{Error, Result};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
@@ -63,6 +64,27 @@ impl<T: Scalar> Cpd<T> {
         columns::multiply(&mut factors[first], &phases);
         weights.iter_mut().for_each(|weight| *weight = weight.abs());
         Self::with_wide_weights(&weights, factors)
+    }
+
+    /// The same tensor with unit weights: each factor takes the `N`-th root of each weight, and the
+    /// first takes its sign.
+    ///
+    /// # Errors
+    /// If an entry is then too large for the scalar type.
+    pub fn with_weights_spread(&self) -> Result<Self> {
+        let root = |weight: f64| weight.abs().powf((self.order() as f64).recip());
+        let roots: Vec<f64> = self.wide_weights().map(root).collect();
+        let signs: Vec<f64> = self.wide_weights().map(f64::signum).collect();
+
+        let mut factors = self.factors.clone();
+        factors
+            .iter_mut()
+            .for_each(|factor| columns::scale(factor, &roots));
+        columns::scale(&mut factors[0], &signs);
+        match factors.iter().flatten().all(|x| x.is_finite()) {
+            true => Self::from_factors(factors),
+            false => Err(overflow::<T>("a factor with its share of the weights")),
+        }
     }
 
     /// The same components with the largest weight first. Equal weights keep their order.

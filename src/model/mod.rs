@@ -11,6 +11,7 @@ mod truncation;
 mod tucker;
 mod unit;
 
+pub(crate) use canonical::UnitCpd;
 pub use cpd::{AnyCpd, Cpd};
 pub use hierarchical::HierarchicalTucker;
 pub use matching::Matching;

@@ -41,6 +41,18 @@ pub trait Decomposer<X: ?Sized> {
     /// If the data, the rank or a setting is not valid for the method.
     fn decompose(&self, data: &X, rank: Self::Rank) -> Result<Fit<Self::Model>>;
 
+    /// Fits a model of each rank, in the order given. By default it fits one after another.
+    /// [`CpdAuto`](crate::CpdAuto) shares its passes over the data among them.
+    ///
+    /// # Errors
+    /// If any of the fits fails.
+    fn decompose_each(&self, data: &X, ranks: &[Self::Rank]) -> Result<Vec<Fit<Self::Model>>> {
+        ranks
+            .iter()
+            .map(|rank| self.decompose(data, rank.clone()))
+            .collect()
+    }
+
     /// The same method from another start. By default there is none, as for a direct method.
     fn restart(&self, restart: Restart) -> Option<Self>
     where

@@ -54,58 +54,84 @@ pub trait Iteration {
 
 /// Steps until there is a reason to stop. The solver's call began at `began`.
 pub fn iterate(method: &mut dyn Iteration, control: &Control, began: Instant) -> Result<Report> {
-    let mut history: Vec<f64> = Vec::new();
-    let mut settled = 0;
+    Run::new(control.clone(), began).finish(method)
+}
 
-    let stop = loop {
-        if let Some(stop) = control.interruption(began) {
-            break stop;
-        }
-        if history.len() == control.max_iters {
-            break Stop::IterationLimit;
-        }
+/// The record of one run, which decides when it stops.
+pub struct Run {
+    pub control: Control,
+    pub began: Instant,
+    history: Vec<f64>,
+    settled: usize,
+}
 
-        let Standing {
-            error,
-            loss,
-            held_out_error,
-        } = method.step()?;
-        let slowed = history
+impl Run {
+    pub fn new(control: Control, began: Instant) -> Self {
+        Self {
+            control,
+            began,
+            history: Vec::new(),
+            settled: 0,
+        }
+    }
+
+    pub fn finish(mut self, method: &mut dyn Iteration) -> Result<Report> {
+        loop {
+            let stop = match self.limit() {
+                None => self.record(method.step()?, method),
+                limit => limit,
+            };
+            if let Some(stop) = stop {
+                return self.report(stop, method);
+            }
+        }
+    }
+
+    /// A reason to take no further step.
+    pub fn limit(&self) -> Option<Stop> {
+        let is_spent = self.history.len() == self.control.max_iters;
+        self.control
+            .interruption(self.began)
+            .or(is_spent.then_some(Stop::IterationLimit))
+    }
+
+    /// Notes a step, and says whether it was the last.
+    pub fn record(&mut self, standing: Standing, method: &dyn Iteration) -> Option<Stop> {
+        let (control, loss) = (&self.control, standing.loss);
+        let slowed = self
+            .history
             .last()
             .is_some_and(|last| last - loss <= control.tolerance * last);
-        settled = if slowed { settled + 1 } else { 0 };
-        history.push(loss);
+        self.settled = if slowed { self.settled + 1 } else { 0 };
+        self.history.push(loss);
 
         let progress = Progress {
             start: control.restart.number,
-            iterations: history.len(),
-            relative_error: error,
+            iterations: self.history.len(),
+            relative_error: standing.error,
             relative_loss: loss,
-            held_out_error,
-            elapsed: control.restart.elapsed + began.elapsed(),
+            held_out_error: standing.held_out_error,
+            elapsed: control.restart.elapsed + self.began.elapsed(),
         };
         if control.notify(&progress).is_break() {
-            break Stop::Cancelled;
+            return Some(Stop::Cancelled);
         }
-        if control.tolerance > 0.0 && (settled == SETTLED_ITERATIONS || loss <= method.floor()) {
-            break Stop::Converged;
+        if control.tolerance > 0.0 && (self.settled == SETTLED_ITERATIONS || loss <= method.floor())
+        {
+            return Some(Stop::Converged);
         }
-        if let Some(stop) = method.own_stop() {
-            break stop;
-        }
-    };
+        method.own_stop()
+    }
 
-    let Standing {
-        error,
-        loss,
-        held_out_error,
-    } = method.assess()?;
-    Ok(Report {
-        relative_loss: loss,
-        held_out_error,
-        iterations: history.len(),
-        history,
-        elapsed: began.elapsed(),
-        ..Report::new(error, stop)
-    })
+    pub fn report(self, stop: Stop, method: &mut dyn Iteration) -> Result<Report> {
+        let standing = method.assess()?;
+        Ok(Report {
+            relative_loss: standing.loss,
+            held_out_error: standing.held_out_error,
+            iterations: self.history.len(),
+            history: self.history,
+            elapsed: self.began.elapsed(),
+            ..Report::new(standing.error, stop)
+        })
+    }
 }

@@ -12,9 +12,10 @@ pub(crate) mod update;
 
 pub use control::{CancelToken, Progress};
 pub(crate) use control::{Control, control_setters, run_setters};
+pub(crate) use decomposer::best_of;
 pub use decomposer::{Decomposer, MultiStart, Restart};
 pub(crate) use held_out::{HeldOut, Stateful};
-pub(crate) use iterate::{Iteration, LARGEST_PENALTY, ROUND_OFF_UNITS, Standing, iterate};
+pub(crate) use iterate::{Iteration, LARGEST_PENALTY, ROUND_OFF_UNITS, Run, Standing, iterate};
 pub use report::{Fit, Report, Stage, Stop, Warning};
 pub(crate) use rows::RowSolver;
 pub(crate) use search::{Search, search_setters};

@@ -9,8 +9,10 @@ mod incomplete;
 pub mod list;
 pub mod products;
 mod projection;
+pub mod span;
 mod sparse;
 pub mod spectrum;
+mod subset;
 mod tree;
 mod unfolding;
 
@@ -21,4 +23,5 @@ pub use function::FnTensor;
 pub use incomplete::{AnyObservations, Gaps, Imputation, Incomplete, Observations, RowSystems};
 pub use projection::{Basis, Projector, Reducible, has_cancelled};
 pub use sparse::SparseTensor;
+pub use subset::{Folds, Subset};
 pub use unfolding::{Gram, Unfolding};

@@ -27,5 +27,6 @@ mod synthetic;
 #[cfg(feature = "io")]
 mod tns;
 mod train;
+mod trust;
 mod tucker_als;
 mod tucker_model;

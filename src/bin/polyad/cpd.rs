@@ -179,15 +179,8 @@ fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
         Start::Named(init) => init.clone(),
         Start::File(path) => Cpd::<T>::load(path)?.into(),
     };
-    let options = CpdOptions::default()
-        .init(init)
-        .max_iters(arguments.run.max_iters)
-        .seed(arguments.run.seed)
-        .starts(arguments.run.starts)
+    let options = arguments.run.cpd_options().init(init);
+    Ok(options
         .accelerate(!arguments.no_accelerate)
-        .ridge(arguments.ridge);
-    Ok(match arguments.run.tolerance {
-        Some(tolerance) => options.tolerance(tolerance),
-        None => options,
-    })
+        .ridge(arguments.ridge))
 }

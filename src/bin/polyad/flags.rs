@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use polyad::{Result, Truncation};
+use polyad::{CpdOptions, Result, Truncation};
 
 use crate::output::Output;
 
@@ -28,6 +28,18 @@ pub struct Run {
     /// Run from this many starts and keep the best
     #[arg(long, value_name = "K", default_value_t = 1)]
     pub starts: usize,
+}
+
+impl Run {
+    pub fn cpd_options(&self) -> CpdOptions {
+        let options = CpdOptions::default()
+            .max_iters(self.max_iters)
+            .seed(self.seed)
+            .starts(self.starts);
+        self.tolerance
+            .into_iter()
+            .fold(options, CpdOptions::tolerance)
+    }
 }
 
 /// How far to compress.

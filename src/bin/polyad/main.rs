@@ -1,11 +1,15 @@
 //! The `polyad` command: arguments and printing only.
 
+mod check;
 mod cpd;
+mod crb;
 mod flags;
 mod info;
 mod input;
+mod model;
 mod output;
 mod progress;
+mod rank;
 mod structure;
 mod tt;
 mod tucker;
@@ -32,6 +36,9 @@ enum Command {
     Cpd(cpd::Arguments),
     Tucker(tucker::Arguments),
     Tt(tt::Arguments),
+    Rank(rank::Arguments),
+    Check(check::Arguments),
+    Crb(crb::Arguments),
     Info(info::Arguments),
 }
 
@@ -41,6 +48,9 @@ fn main() -> ExitCode {
         Command::Cpd(arguments) => arguments.run(),
         Command::Tucker(arguments) => arguments.input.feed(&arguments),
         Command::Tt(arguments) => arguments.input.feed(&arguments),
+        Command::Rank(arguments) => arguments.input.feed(&arguments),
+        Command::Check(arguments) => arguments.model.feed(&arguments),
+        Command::Crb(arguments) => arguments.model.feed(&arguments),
         Command::Info(arguments) => arguments.input.feed(&arguments),
     };
 

@@ -23,6 +23,11 @@ impl Output {
         self.lines.push(format!("{label:<16}{text}"));
     }
 
+    /// Adds text with a blank line before it, and no label.
+    pub fn paragraph(&mut self, text: impl std::fmt::Display) {
+        self.lines.push(format!("\n{text}"));
+    }
+
     pub fn warn(&mut self, warning: impl std::fmt::Display) {
         self.warnings.push(warning.to_string());
     }

@@ -168,7 +168,7 @@ fn named_loss(text: &str) -> Result<NamedLoss, String> {
 }
 
 /// The plain modes, and the conjugated ones.
-fn symmetry(text: &str) -> Result<[Vec<usize>; 2], String> {
+pub fn symmetry(text: &str) -> Result<[Vec<usize>; 2], String> {
     let mut lists = [Vec::new(), Vec::new()];
     for word in text.split(',') {
         let mode = word.strip_suffix('*');

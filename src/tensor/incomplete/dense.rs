@@ -98,6 +98,14 @@ impl<T: Scalar> Incomplete<T> {
         Self::new(values, weights, unit)
     }
 
+    /// From weights in any layout, over the one that counts as 1.
+    pub(crate) fn weighted(values: ArrayD<T>, given: &ArrayD<T>, weight_unit: f64) -> Result<Self> {
+        let values = contiguous(values.into())?;
+        let mut weights = values.clone();
+        weights.assign(given);
+        Self::new(values, weights, weight_unit)
+    }
+
     fn new(mut values: ArrayD<T>, weights: ArrayD<T>, weight_unit: f64) -> Result<Self> {
         Zip::from(&mut values).and(&weights).for_each(|x, weight| {
             if weight.is_zero() {

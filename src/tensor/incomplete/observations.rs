@@ -54,7 +54,7 @@ impl<T: Scalar> Observations<T> {
         Self::of(Entries::new(shape, sorted, None), 1.0)
     }
 
-    pub(super) fn of(entries: Entries<T>, weight_unit: f64) -> Self {
+    pub(crate) fn of(entries: Entries<T>, weight_unit: f64) -> Self {
         Self {
             entries,
             weight_unit,

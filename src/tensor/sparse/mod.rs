@@ -50,6 +50,11 @@ impl<T: Scalar> SparseTensor<T> {
         Ok(Self::from_sorted(shape, list::collect(shape, entries, keep)?)?.0)
     }
 
+    /// From a list with no repeats, zeros or weights.
+    pub(crate) fn of(entries: Entries<T>) -> Self {
+        Self { entries }
+    }
+
     /// Sums repeats and drops zeros. It also says how many entries repeated an earlier index.
     pub(crate) fn from_sorted(shape: &[usize], mut sorted: Chunk<T>) -> Result<(Self, usize)> {
         let (order, Chunk { indices, values }) = (shape.len(), &mut sorted);

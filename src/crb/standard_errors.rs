@@ -1,0 +1,166 @@
+//! The uncertainty of a fitted model, with the noise estimated from its residual.
+
+use ndarray::{Array1, Array2, Axis};
+use num_complex::Complex64;
+
+use super::CrbOptions;
+use super::analysis::{Analysis, Scaled};
+use super::information::Unknowns;
+use super::inverse::{Removal, products};
+use crate::element::{Element, overflow};
+use crate::error::{Error, Result};
+use crate::kernel::memory;
+use crate::model::Cpd;
+use crate::tensor::{Data, columns};
+
+/// Estimated standard deviations for a fitted model. See [`standard_errors`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StandardErrors {
+    /// That of the noise on an entry of weight 1.
+    pub noise: f64,
+    /// The observed entries less the unknowns that they determine. A complex one counts once.
+    pub degrees_of_freedom: f64,
+    /// That of each weight.
+    pub weights: Array1<f64>,
+    /// That of each entry of each factor, with every column held at its norm. The phase of a complex
+    /// component is in the first free mode.
+    pub factors: Vec<Array2<f64>>,
+}
+
+/// The standard errors of a model that is the least-squares fit to this data.
+///
+/// They are the [`bound`](super::bound) at the fitted model, so they hold where the rank is right
+/// and the noise is small, independent, and of one variance once weighted. The options name what
+/// was constrained in the fit. The data says which entries are observed.
+///
+/// # Errors
+/// As for [`bound`](super::bound); if the model is not identifiable, as no matrix of rank above 1
+/// is without constraints; or if it has as many unknowns as the data has entries.
+///
+/// ```
+/// use polyad::crb::{CrbOptions, standard_errors};
+/// use polyad::{CpdOptions, cpd, synthetic::Planted};
+///
+/// let (x, truth) = Planted::new(&[20, 30, 40], 1).noise(0.1).generate::<f64>()?;
+/// let model = cpd(&x, 1, CpdOptions::default())?.model;
+/// let errors = standard_errors(&model, &x, CrbOptions::default())?;
+///
+/// assert!((model.weights()[0] - truth.norm()).abs() < 4.0 * errors.weights[0]);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn standard_errors<X: Data + ?Sized>(
+    model: &Cpd<X::Elem>,
+    data: &X,
+    options: CrbOptions,
+) -> Result<StandardErrors> {
+    if options.observed.is_some() {
+        let reason = "standard errors take them from the data";
+        return Err(Error::incompatible(
+            "the option for observed entries",
+            reason,
+        ));
+    }
+    let (error, norm) = (model.relative_error(data)?, data.operand().norm()?);
+    let residual = if norm > 0.0 { error * norm } else { error };
+    from_residual(
+        &model.cast()?,
+        X::Elem::IS_COMPLEX,
+        residual,
+        &options.observed(data),
+    )
+}
+
+fn from_residual(
+    model: &Cpd<Complex64>,
+    is_complex: bool,
+    residual: f64,
+    options: &CrbOptions,
+) -> Result<StandardErrors> {
+    let scaled = Scaled::new(model, is_complex, options)?;
+    let mut analysis = Analysis::new(&scaled, options)?;
+    let parts = analysis.unknowns.parts as f64;
+    let entries = options
+        .list()
+        .map_or(memory::cells(&model.shape()), |list| list.len() as f64);
+    let degrees_of_freedom = entries - analysis.determined as f64 / parts;
+    if analysis.unforeseen > 0 {
+        return Err(not_identifiable(model, options)?);
+    }
+    if degrees_of_freedom <= 0.0 {
+        let reason = format!(
+            "the model can fit all {entries} entries, so none is left to measure the noise"
+        );
+        return Err(Error::incompatible("standard errors", reason));
+    }
+    let noise = residual / degrees_of_freedom.sqrt();
+
+    let (growth, normalisation) = lengthenings(&analysis.unknowns)?;
+    let variances = (products(&growth, &analysis.inverse.matrix)? * &growth).sum_axis(Axis(1));
+    let weight = |r: usize| {
+        model.weights()[r].abs() / scaled.sizes[r] * noise * (variances[r].max(0.0) / parts).sqrt()
+    };
+    let weights: Array1<f64> = (0..model.rank()).map(weight).collect();
+
+    normalisation.apply_to_both_sides(&mut analysis.inverse.matrix)?;
+    let norms: Vec<Vec<f64>> = model.factors().iter().map(|a| columns::norms(a)).collect();
+    let factors = analysis.deviations(|mode, r| noise / scaled.sizes[r] * norms[mode][r])?;
+    match factors
+        .iter()
+        .flatten()
+        .chain(&weights)
+        .all(|x| x.is_finite())
+    {
+        true => Ok(StandardErrors {
+            noise: noise * options.weight_unit().sqrt(),
+            degrees_of_freedom,
+            weights,
+            factors,
+        }),
+        false => Err(overflow::<f64>("a standard error")),
+    }
+}
+
+/// The gradient of each component's norm, and the map that takes changes of length out of every
+/// column and moves changes of phase to the first free mode.
+fn lengthenings(unknowns: &Unknowns) -> Result<(Array2<f64>, Removal)> {
+    let (rank, free) = (unknowns.rank(), &unknowns.free);
+    let mut growth = memory::zero_matrix(rank, unknowns.len())?;
+    let mut measured = memory::zero_matrix(rank * free.len() * unknowns.parts, unknowns.len())?;
+    let mut along = measured.clone();
+    for (number, mut change) in measured.outer_iter_mut().enumerate() {
+        let (r, mode) = (number % rank, free[number / rank % free.len()]);
+        let unit = unknowns.units()[number / rank / free.len()];
+        unknowns.add_column(&mut change, mode, r, unit);
+        along.row_mut(number).assign(&change);
+        match unit == Complex64::ONE {
+            true => growth.row_mut(r).scaled_add(1.0, &change),
+            false => unknowns.add_column(&mut along.row_mut(number), free[0], r, -unit),
+        }
+    }
+    Ok((growth, Removal { along, measured }))
+}
+
+fn not_identifiable(model: &Cpd<Complex64>, options: &CrbOptions) -> Result<Error> {
+    let mut reason = String::from("other factors nearby fit the data just as well");
+    for mode in (0..model.order())
+        .rev()
+        .filter(|mode| !options.fixed_modes.contains(mode))
+    {
+        let counts = options
+            .list()
+            .map(|list| list.counts(&[mode]))
+            .transpose()?;
+        if let Some(slice) = counts
+            .iter()
+            .flatten()
+            .position(|&count| count < model.rank())
+        {
+            reason = format!("slice {slice} of mode {mode} has fewer observations than the rank");
+        }
+    }
+    Ok(Error::incompatible(
+        "standard errors",
+        format_args!("the model is not identifiable, since {reason}"),
+    ))
+}

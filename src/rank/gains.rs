@@ -1,0 +1,62 @@
+//! The gain of each further component, beside that of the best component of white noise.
+//!
+//! That has a norm of at most about the sum of the roots of the mode lengths, in standard deviations
+//! (Tomioka and Suzuki, "Spectral norm of random tensors", 2014).
+
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::scalar::Scalar;
+use crate::tensor::{Gaps, Operand};
+
+/// The norm is seldom this far above that sum.
+const FLUCTUATION: f64 = 1.0;
+/// Noise alone gives a higher significance than this, up to about five modes.
+const STUCK: f64 = 0.25;
+
+pub struct Gains {
+    sizes: Vec<f64>,
+    entries: f64,
+    /// Errors below this differ only by round-off.
+    floor: f64,
+    /// The least error at a lower rank.
+    error: f64,
+}
+
+impl Gains {
+    pub fn new<T: Scalar>(data: &dyn Operand<T>) -> Result<Self> {
+        let listed = |gaps: &dyn Gaps<T>| Ok(gaps.counts(0)?.iter().sum::<usize>() as f64);
+        let sizes = data.shape().iter().filter(|&&size| size > 1);
+        Ok(Self {
+            sizes: sizes.map(|&size| size as f64).collect(),
+            entries: data
+                .gaps()
+                .map_or(Ok(memory::cells(data.shape())), listed)?
+                .min(1e300),
+            floor: T::PRECISION.powf(0.75),
+            error: if data.norm()? > 0.0 { 1.0 } else { 0.0 },
+        })
+    }
+
+    /// The significance of the next rank.
+    pub fn record(&mut self, rank: usize, error: f64) -> f64 {
+        let significance = self.significance(rank, error);
+        self.error = self.error.min(error);
+        significance
+    }
+
+    /// Whether a better fit of the next rank is all but sure to exist.
+    pub fn is_stuck(&self, rank: usize, error: f64) -> bool {
+        self.error.min(error) > self.floor && self.significance(rank, error) < STUCK
+    }
+
+    fn significance(&self, rank: usize, error: f64) -> f64 {
+        let rank = rank as f64;
+        let unknowns = match self.sizes[..] {
+            [i, j] => rank.min(i.min(j)) * (i + j - rank.min(i.min(j))),
+            _ => rank * (1.0 + self.sizes.iter().map(|size| size - 1.0).sum::<f64>()),
+        };
+        let noise = self.sizes.iter().map(|size| size.sqrt()).sum::<f64>() + FLUCTUATION;
+        let gain = 2.0 * (self.error / error.max(self.floor)).ln().max(0.0);
+        (self.entries - unknowns).max(0.0) * gain / (noise * noise)
+    }
+}
