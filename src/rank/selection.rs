@@ -43,9 +43,9 @@ pub enum Evidence {
     NoiseFloor,
     /// Its last component gains at least ten times as much as the next.
     Elbow,
-    /// It is the highest significant rank with a core consistency of 90 or more.
+    /// It is the highest significant rank above 1 with a core consistency of 90 or more.
     CoreConsistency,
-    /// None of those singles out a rank. It is the highest significant one.
+    /// None of those singles out a rank. It is the highest significant one below any degenerate fit.
     Significance,
 }
 
@@ -67,7 +67,9 @@ impl fmt::Display for Evidence {
             Self::NoiseFloor => "a further component fits only noise",
             Self::Elbow => "a further component gains under a tenth as much",
             Self::CoreConsistency => "it is the highest significant rank with a consistent core",
-            Self::Significance => "it is the highest significant rank, but none stands out",
+            Self::Significance => {
+                "none stands out, and this is the highest significant rank below any degenerate fit"
+            }
         })
     }
 }
@@ -108,6 +110,7 @@ impl<T: Scalar> Selection<T> {
         };
         let evidence = |place: usize| {
             let Candidate {
+                rank,
                 significance,
                 core_consistency,
                 is_degenerate,
@@ -120,15 +123,24 @@ impl<T: Scalar> Selection<T> {
                 }
                 _ if is_degenerate => return None,
                 Some(next) if significance >= ELBOW * next.max(SIGNIFICANT) => Evidence::Elbow,
-                _ if core_consistency? >= CONSISTENT => Evidence::CoreConsistency,
+                // One component is always consistent.
+                _ if rank > 1 && core_consistency? >= CONSISTENT => Evidence::CoreConsistency,
                 _ => return None,
             };
             Some((place, evidence))
         };
 
-        let mut eligible = (0..candidates.len()).rev().filter(is_eligible);
+        let eligible = (0..candidates.len()).rev().filter(is_eligible);
         let choice = eligible.clone().find_map(evidence);
-        let choice = choice.or_else(|| Some((eligible.next()?, Evidence::Significance)));
+        let sound = candidates
+            .iter()
+            .take_while(|candidate| !candidate.is_degenerate)
+            .count();
+        let fallback = eligible
+            .clone()
+            .find(|&place| place < sound)
+            .or(eligible.min());
+        let choice = choice.or(fallback.map(|place| (place, Evidence::Significance)));
         let is_settled = matches!(choice, Some((_, Evidence::NoiseFloor | Evidence::Elbow)));
         Self {
             suggested: choice.map(|(place, _)| candidates[place].rank),

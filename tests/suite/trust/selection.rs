@@ -319,3 +319,15 @@ fn fits_that_share_passes_sweep_in_step_and_can_be_cancelled() {
             .is_empty()
     );
 }
+
+/// No core is consistent beyond the first, which says nothing.
+#[test]
+fn data_that_is_no_cpd_gets_a_suggestion_that_admits_it() {
+    let factors = [9, 10, 11, 8].map(|rows| crate::checks::matrix::<f64>(rows, 4, rows as u64));
+    let x = Tucker::new(Tensor::<f64>::random(&[4; 4], 0).unwrap(), factors.to_vec()).unwrap();
+    let found = select(&x, 1..=1);
+    assert_eq!(
+        (found.evidence, found.may_be_higher),
+        (Some(Evidence::Significance), true)
+    );
+}
