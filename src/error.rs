@@ -167,6 +167,16 @@ pub enum Error {
         reason: String,
     },
 
+    /// Something is wrong with one of several data sets or slices, or with a starting model.
+    #[error("in {part}, {cause}")]
+    #[non_exhaustive]
+    InPart {
+        /// Which.
+        part: String,
+        /// What.
+        cause: Box<Error>,
+    },
+
     /// An error of your own, from your implementation of one of the crate's traits.
     #[error(transparent)]
     Other(Box<dyn std::error::Error + Send + Sync>),
@@ -185,6 +195,13 @@ impl Error {
         Self::Incompatible {
             what: what.to_string(),
             reason: reason.to_string(),
+        }
+    }
+
+    pub(crate) fn in_part(self, part: impl Display) -> Self {
+        Self::InPart {
+            part: part.to_string(),
+            cause: Box::new(self),
         }
     }
 

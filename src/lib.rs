@@ -18,6 +18,8 @@
 //! | fit a canonical polyadic decomposition | [`cpd()`] with [`CpdOptions`] |
 //! | choose its solver yourself | [`cpd_als`], [`cpd_nls`], [`cpd_gd`], [`cpd_sgd`], [`cpd_gevd`] |
 //! | constrain its factors, or change its loss | [`constraint`], [`loss`], [`cpd_ao_admm`], [`cpd_hals`] |
+//! | fit terms of higher rank, or dependent columns | [`btd()`], [`paralind`] |
+//! | fit several data sets together | [`coupled()`]; for slices with different rows, [`parafac2()`] |
 //! | compress to a [`Tucker`] model | [`mlsvd`], [`tucker_als`], with a [`Truncation`] |
 //! | compress at high order | [`tt_svd`] and [`tt_cross`] for a [`TensorTrain`]; [`ht_svd`] |
 //! | read the result | [`Fit`], [`Cpd`], [`Report`] |
@@ -37,8 +39,10 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
 
+mod btd;
 mod compiled;
 pub mod constraint;
+mod coupled;
 mod cpd;
 pub mod crb;
 pub mod diagnostics;
@@ -49,8 +53,10 @@ pub mod io;
 #[allow(unsafe_code)]
 mod kernel;
 mod linalg;
+mod linked;
 pub mod loss;
 mod model;
+mod parafac2;
 mod random;
 pub mod rank;
 mod scalar;
@@ -64,17 +70,24 @@ pub mod uniqueness;
 pub use ndarray;
 pub use num_complex::{self, Complex32, Complex64};
 
+pub use btd::{
+    AnyBlockModel, BtdInit, BtdOptions, BtdSolver, ParalindSolver, Patterns, btd, paralind,
+};
 pub use constraint::Constraint;
+pub use coupled::{AnyCoupled, CoupledInit, CoupledOptions, CoupledSolver, Coupling, coupled};
 pub use cpd::{
     Compressed, CpdAls, CpdAoAdmm, CpdAuto, CpdGd, CpdGevd, CpdHals, CpdNls, CpdOptions, CpdSgd,
     GdMethod, Init, Missing, NlsMethod, Reconstruction, Sampling, UpdateOrder, cpd, cpd_als,
     cpd_ao_admm, cpd_gd, cpd_gevd, cpd_hals, cpd_nls, cpd_sgd,
 };
 pub use error::{Error, Result};
+pub use linked::FitMethod;
 pub use loss::Loss;
 pub use model::{
-    AnyCpd, AnyTucker, Cpd, HierarchicalTucker, Matching, ModeTree, TensorTrain, Truncation, Tucker,
+    AnyCpd, AnyTucker, Btd, Coupled, Cpd, HierarchicalTucker, Matching, ModeTree, Parafac2,
+    Paralind, TensorTrain, Terms, Truncation, Tucker,
 };
+pub use parafac2::{AnyParafac2, Parafac2Init, Parafac2Options, Parafac2Solver, parafac2};
 pub use scalar::Scalar;
 pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stage, Stop, Warning,

@@ -60,6 +60,7 @@ pub use entrywise::{Alphabet, Bounds, NonNegative, Real, UnitModulus};
 pub use exponential::{Exponential, Vandermonde};
 pub use hints::Hints;
 pub use linear::Linear;
+pub(crate) use normalized::polar;
 pub use normalized::{Orthogonal, Simplex, UnitNorm};
 pub use parametric::{Parametrization, Parametrized};
 pub(crate) use parametric::{nearest_parameters, sensitivities};

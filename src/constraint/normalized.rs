@@ -10,6 +10,7 @@ use super::{Constraint, Hints, require};
 use crate::element::{euclidean, gain_for};
 use crate::error::Result;
 use crate::linalg::{Matrix, multiply, orthogonalize};
+use crate::scalar::Scalar;
 use crate::tensor::columns;
 
 /// Each column, or each row, is non-negative and sums to 1.
@@ -112,7 +113,7 @@ impl Orthogonal {
 }
 
 /// `U V^H`, from the singular value decomposition `U S V^H`, whatever the rank of the matrix.
-fn polar<W: Wide>(matrix: &ArrayRef2<W>) -> Result<Array2<W>> {
+pub fn polar<W: Scalar>(matrix: &ArrayRef2<W>) -> Result<Array2<W>> {
     let gain = gain_for(euclidean(matrix));
     let (basis, square) = orthogonalize(&matrix.mapv(|x| x.scaled(gain).scaled(gain)))?;
     if !square.is_square() {
@@ -121,9 +122,13 @@ fn polar<W: Wide>(matrix: &ArrayRef2<W>) -> Result<Array2<W>> {
     let left = W::left_singular(square.view())?.vectors;
     let (mut right, triangle) =
         orthogonalize(&multiply(Matrix::of(&square).adjoint(), Matrix::of(&left))?)?;
-    let mut phases = triangle.diag().to_owned().insert_axis(ndarray::Axis(0));
-    W::prox(&super::UnitModulus, &mut phases, 0.0);
-    right *= &phases;
+    right *= &triangle.diag().mapv(|x| {
+        if x.is_zero() {
+            W::one()
+        } else {
+            x.unscaled(x.modulus())
+        }
+    });
     let rotation = multiply(Matrix::of(&left), Matrix::of(&right).adjoint())?;
     multiply(Matrix::of(&basis), Matrix::of(&rotation))
 }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayRef2, ShapeBuilder, s};
 use num_complex::Complex64;
 
-use super::{Constraint, Hints, Wide};
+use super::{AnyConstraint, Constraint, Hints, Wide, combine};
 use crate::element::{Element, euclidean, gain_for};
+use crate::error::Error;
 use crate::random::{Purpose, Random};
 use crate::tensor::columns;
 
@@ -34,6 +35,32 @@ impl Term {
             weight: 0.0,
             size: 1.0,
         }
+    }
+
+    /// Some constraints on a matrix as one. `place` names it in messages.
+    pub fn of_all<T: Element>(
+        parts: Vec<AnyConstraint>,
+        (rows, rank): (usize, usize),
+        place: impl std::fmt::Display,
+    ) -> crate::Result<Option<Self>> {
+        let refusal = |name: String, reason: String| {
+            Error::incompatible(format_args!("{name} on {place}"), reason)
+        };
+        for AnyConstraint(part) in &parts {
+            part.check(rows, rank, T::IS_COMPLEX)
+                .map_err(|reason| refusal(part.name(), reason))?;
+        }
+        if parts.is_empty() {
+            return Ok(None);
+        }
+        let all = combine(parts).map_err(|error| match error {
+            Error::Incompatible { what, reason } => refusal(what, reason),
+            error => error,
+        })?;
+        let name = all.name();
+        Self::new::<T>(all, rows, rank)
+            .map(Some)
+            .map_err(|reason| refusal(name, reason))
     }
 
     /// Checks a constraint, and tries it on a factor. Its penalty has no weight yet.
@@ -101,8 +128,23 @@ impl Term {
         Ok(self)
     }
 
+    /// A ridge term leaves out a factor whose scale is fixed, so that must be bounded.
+    pub fn check_under_ridge<T: Element>(
+        &self,
+        (rows, rank): (usize, usize),
+        place: impl std::fmt::Display,
+    ) -> crate::Result<()> {
+        if self.is(Hints::ANY_SCALE) || self.is_bounded::<T>(rows, rank)? {
+            return Ok(());
+        }
+        Err(Error::incompatible(
+            format_args!("a ridge term with {} on {place}", self.constraint.name()),
+            "that factor could grow without bound to escape it; bound it, or put the Ridge penalty on another mode",
+        ))
+    }
+
     /// Whether huge matrices are far from every allowed factor.
-    pub fn is_bounded<T: Element>(&self, rows: usize, rank: usize) -> crate::Result<bool> {
+    fn is_bounded<T: Element>(&self, rows: usize, rank: usize) -> crate::Result<bool> {
         const HUGE: f64 = 1e12;
 
         let draws: Array2<T> = Random::new(0, Purpose::Sketch).matrix(rows, rank)?;

@@ -1,14 +1,14 @@
-//! The alternating engine: refit one factor at a time, with the others held.
+//! The CPD on the alternating engine: refit one factor at a time, with the others held.
 
 use super::UpdateOrder;
 use super::grams::Grams;
-use super::momentum::Momentum;
 use super::problem::Problem;
 use super::refit::{self, Refit};
 use crate::constraint::Hints;
 use crate::error::Result;
+use crate::kernel::Explained;
 use crate::scalar::Scalar;
-use crate::solve::{Iteration, ROUND_OFF_UNITS, Standing, Stateful};
+use crate::solve::{Alternate, Iteration, Losses, Pace, ROUND_OFF_UNITS, Standing, Stateful};
 use crate::tensor::{Factors, Schedule, columns};
 
 /// Columns of one component may drift this far apart in norm before they are evened out.
@@ -25,24 +25,30 @@ const KEPT_CLEAR: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub struct Squares {
     pub value: f64,
-    noise: f64,
+    pub noise: f64,
+}
+
+impl Squares {
+    /// The norm of the data less what the model explains. It is almost free, but the two cancel
+    /// when the error is small.
+    pub fn left_by<T: Scalar>(problem: &Problem<'_, T>, explained: Explained) -> Self {
+        let data = problem.scale.norm.powi(2);
+        Self {
+            value: data - explained.squares,
+            noise: 2.0 * T::PRECISION * (data + explained.terms),
+        }
+    }
 }
 
 pub struct Alternating<'a, T: Scalar> {
     pub(super) problem: &'a Problem<'a, T>,
-    pub(super) factors: Factors<T>,
+    pub factors: Factors<T>,
     pub(super) update: Box<dyn Refit<T> + 'a>,
     pub(super) grams: Grams<T>,
     order: UpdateOrder,
-    momentum: Option<Momentum<T>>,
+    pace: Pace<T>,
     /// The squared error after the last sweep, with the revision of the factors that it is for.
     error: Option<(Squares, u64)>,
-    /// Whether the sweep under way began with an extrapolation.
-    has_leapt: bool,
-    /// Twice the objective.
-    loss: f64,
-    /// By how much the last step lowered it.
-    gain: f64,
 }
 
 impl<'a, T: Scalar> Alternating<'a, T> {
@@ -79,28 +85,16 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         order: UpdateOrder,
         update: Box<dyn Refit<T> + 'a>,
     ) -> Result<Self> {
-        let accelerate = accelerate && problem.free.len() > 1;
-        let momentum = accelerate.then(|| Momentum::new(&problem.free, &factors));
-
+        let leaping = if accelerate { &problem.free[..] } else { &[] };
         Ok(Self {
             problem,
             update,
             grams: Grams::new(&factors)?,
-            momentum: momentum.transpose()?,
+            pace: Pace::new(leaping, &factors, problem.options.control.tolerance)?,
             factors,
             order,
             error: None,
-            has_leapt: false,
-            loss: f64::INFINITY,
-            gain: f64::INFINITY,
         })
-    }
-
-    /// Extrapolates, if it may. A sweep of [`refit`](Self::refit) comes next.
-    pub fn begin_step(&mut self) {
-        self.update
-            .advance(self.gain, &mut self.factors, &mut self.grams);
-        self.has_leapt = self.leap();
     }
 
     /// Refits one factor with the others held fixed.
@@ -110,76 +104,11 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             .refit(mode, &ridge, &mut self.factors, &mut self.grams)
     }
 
-    /// The standing after a sweep. There is none if the extrapolation raised the loss: it is then
-    /// undone, and the sweep must be repeated.
-    pub fn end_sweep(&mut self) -> Result<Option<Standing>> {
-        let (error, loss) = self.measure()?;
-        if std::mem::take(&mut self.has_leapt) && (loss > self.loss || loss.is_nan()) {
-            self.momentum
-                .iter_mut()
-                .for_each(|momentum| momentum.retreat(&mut self.factors));
-            return Ok(None);
-        }
-        // The tolerance is on the root of the loss. A gain that would end the run counts as none.
-        let gain = std::mem::replace(&mut self.loss, loss) - loss;
-        let is_settling = gain <= 4.0 * self.problem.options.control.tolerance * loss;
-        self.gain = if is_settling { 0.0 } else { gain };
-        self.standing(error, loss).map(Some)
-    }
-
-    /// The squared error after a sweep, and twice the objective.
-    fn measure(&mut self) -> Result<(f64, f64)> {
-        let is_cyclic = self.order == UpdateOrder::Cyclic;
-        let estimate = is_cyclic.then(|| self.estimated_error()).flatten();
-        let misfit = self.update.misfit(&self.factors)?;
-        self.balance();
-
-        let penalty = self.penalty();
-        let error = match estimate {
-            Some(error) if self.can_steer_by(error.value + penalty, error.noise) => error,
-            _ => self.exact_error()?,
-        };
-        self.error = Some((error, self.factors.revision()));
-        Ok((error.value, misfit.unwrap_or(error.value) + penalty))
-    }
-
-    /// Extrapolates to an allowed point, and says whether the factors moved.
-    fn leap(&mut self) -> bool {
-        let (problem, factors) = (self.problem, &mut self.factors);
-        let Some(momentum) = &mut self.momentum else {
-            return false;
-        };
-        if !momentum.leap(factors) {
-            return false;
-        }
-        problem.project(factors);
-        if problem.needs_positive_model()
-            && problem
-                .structure
-                .groups
-                .iter()
-                .all(|group| group.allows(Hints::CONVEX))
-        {
-            momentum.shorten(KEPT_CLEAR, factors);
-        }
-        let is_allowed = problem.restore_sum(factors);
-        if !is_allowed {
-            momentum.retreat(factors);
-        }
-        is_allowed
-    }
-
-    /// The norm of the data less what the model explains. It is almost free, but the two cancel
-    /// when the error is small.
     fn estimated_error(&mut self) -> Option<Squares> {
         let explained =
             self.update
                 .explained(*self.problem.free.last()?, &self.factors, &mut self.grams)?;
-        let data = self.problem.scale.norm.powi(2);
-        Some(Squares {
-            value: data - explained.squares,
-            noise: 2.0 * T::PRECISION * (data + explained.terms),
-        })
+        Some(Squares::left_by(self.problem, explained))
     }
 
     /// The error by a further pass over the data.
@@ -190,7 +119,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
 
     /// Whether an estimated loss is good enough to stop by and to judge an extrapolation by.
     fn can_steer_by(&self, loss: f64, noise: f64) -> bool {
-        let clearly_lower = (self.loss - loss).min(0.1 * loss) > CLEAR_DECREASE * noise;
+        let clearly_lower = (self.pace.loss - loss).min(0.1 * loss) > CLEAR_DECREASE * noise;
         noise <= self.problem.steering_accuracy() * loss || clearly_lower
     }
 
@@ -214,7 +143,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             if !(0..self.problem.rank).any(drifted) {
                 return;
             }
-            self.momentum.iter_mut().for_each(Momentum::reset);
+            self.pace.reset();
         }
         self.even_out();
     }
@@ -254,8 +183,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             .collect()
     }
 
-    /// From the squared error and twice the objective.
-    fn standing(&self, error: f64, loss: f64) -> Result<Standing> {
+    pub fn standing(&self, [error, loss]: Losses) -> Result<Standing> {
         let of_loss = self.problem.standing(loss, 0.0)?;
         Ok(Standing {
             loss: of_loss.loss,
@@ -264,24 +192,57 @@ impl<'a, T: Scalar> Alternating<'a, T> {
     }
 }
 
-impl<T: Scalar> Iteration for Alternating<'_, T> {
-    /// A sweep from an extrapolated point, or a plain one if that would raise the loss.
-    fn step(&mut self) -> Result<Standing> {
+impl<T: Scalar> Alternate<T> for Alternating<'_, T> {
+    fn paced(&mut self) -> (&mut Factors<T>, &mut Pace<T>) {
+        (&mut self.factors, &mut self.pace)
+    }
+
+    fn sweep(&mut self) -> Result<()> {
         let problem = self.problem;
-        self.begin_step();
-        loop {
-            match self.order {
-                UpdateOrder::Cyclic => {
-                    problem.free.iter().try_for_each(|&mode| self.refit(mode))?
-                }
-                UpdateOrder::MaxImprovement => {
-                    self.greedy_updates(&vec![problem.ridge; problem.rank])?
-                }
-            }
-            if let Some(standing) = self.end_sweep()? {
-                return Ok(standing);
-            }
+        match self.order {
+            UpdateOrder::Cyclic => problem.free.iter().try_for_each(|&mode| self.refit(mode)),
+            UpdateOrder::MaxImprovement => self.greedy_updates(&vec![problem.ridge; problem.rank]),
         }
+    }
+
+    fn measure(&mut self) -> Result<Losses> {
+        let is_cyclic = self.order == UpdateOrder::Cyclic;
+        let estimate = is_cyclic.then(|| self.estimated_error()).flatten();
+        let misfit = self.update.misfit(&self.factors)?;
+        self.balance();
+
+        let penalty = self.penalty();
+        let error = match estimate {
+            Some(error) if self.can_steer_by(error.value + penalty, error.noise) => error,
+            _ => self.exact_error()?,
+        };
+        self.error = Some((error, self.factors.revision()));
+        Ok([error.value, misfit.unwrap_or(error.value) + penalty])
+    }
+
+    fn admit(&mut self) -> bool {
+        let (problem, factors) = (self.problem, &mut self.factors);
+        problem.project(factors);
+        let mut groups = problem.structure.groups.iter();
+        if problem.needs_positive_model() && groups.all(|group| group.allows(Hints::CONVEX)) {
+            self.pace
+                .momentum
+                .iter()
+                .for_each(|momentum| momentum.shorten(KEPT_CLEAR, factors));
+        }
+        problem.restore_sum(factors)
+    }
+
+    fn prepare(&mut self) {
+        self.update
+            .advance(self.pace.gain, &mut self.factors, &mut self.grams);
+    }
+}
+
+impl<T: Scalar> Iteration for Alternating<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        let losses = self.take_step()?;
+        self.standing(losses)
     }
 
     fn assess(&mut self) -> Result<Standing> {
@@ -293,7 +254,7 @@ impl<T: Scalar> Iteration for Alternating<'_, T> {
             _ => self.exact_error()?,
         };
         let misfit = self.update.stated_misfit(&self.factors)?;
-        self.standing(error.value, misfit.unwrap_or(error.value) + self.penalty())
+        self.standing([error.value, misfit.unwrap_or(error.value) + self.penalty()])
     }
 
     fn floor(&self) -> f64 {

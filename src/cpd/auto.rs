@@ -7,8 +7,9 @@ use super::staged::{Patience, Staged};
 use super::{CpdOptions, CpdSgd, together};
 use crate::error::Result;
 use crate::model::Cpd;
+use crate::scalar::Scalar;
 use crate::solve::{Decomposer, Fit, Restart, Stage};
-use crate::tensor::{Data, Storage};
+use crate::tensor::{Data, Operand, Storage};
 
 /// Fits a CPD with `rank` components, choosing the compression, start and solver from the data.
 ///
@@ -66,6 +67,28 @@ impl CpdAuto {
     pub fn new(options: CpdOptions) -> Self {
         Self { options }
     }
+
+    /// For data that is not only sampled.
+    pub(crate) fn solve<T: Scalar>(
+        &self,
+        data: &dyn Operand<T>,
+        rank: usize,
+    ) -> Result<Fit<Cpd<T>>> {
+        let problem = Problem::new(data, rank, &self.options)?;
+        if !self.options.request.is_empty() {
+            return problem.solve_constrained();
+        }
+        let compressed = OnceCell::new();
+        problem.solve(&|control, began| {
+            Ok(Box::new(Staged::new(
+                &problem,
+                &compressed,
+                Patience::of(&problem),
+                control,
+                began,
+            )?))
+        })
+    }
 }
 
 impl<X: Data + ?Sized> Decomposer<X> for CpdAuto {
@@ -81,20 +104,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAuto {
                 .push(Stage::new("sgd", false, fit.report.iterations));
             return Ok(fit);
         }
-        let problem = Problem::new(&*operand, rank, &self.options)?;
-        if !self.options.request.is_empty() {
-            return problem.solve_constrained();
-        }
-        let compressed = OnceCell::new();
-        problem.solve(&|control, began| {
-            Ok(Box::new(Staged::new(
-                &problem,
-                &compressed,
-                Patience::of(&problem),
-                control,
-                began,
-            )?))
-        })
+        self.solve(&*operand, rank)
     }
 
     /// Plain least-squares fits to large, complete data share one compression, and each pass serves

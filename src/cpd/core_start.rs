@@ -31,9 +31,6 @@ const EASY_ITERATIONS: usize = 30;
 const FURTHER_STARTS: usize = 2;
 /// Two starts whose errors differ by this share have found the same minimum.
 const AGREEMENT: f64 = 1e-2;
-const CORE_ITERATIONS: usize = 150;
-/// The core only stands in for the data, so its last digits are not worth having.
-const CORE_TOLERANCE: f64 = 1e-6;
 
 /// Lists beyond this much work a sweep stay with ALS.
 const SHORT_LIST: f64 = 1e7;
@@ -70,23 +67,24 @@ impl<T: Scalar> Problem<'_, T> {
 
     /// The solver of a core is given a start, so it does not compress again.
     pub fn allows_compression(&self) -> bool {
-        let (shape, core) = (self.data.shape(), self.core_shape());
-        let mut cells = memory::cells(&core);
+        self.options.init == Init::Auto
+            && self.ridge == 0.0
+            && self.options.request.is_empty()
+            && self.data.shape().len() > 2
+            && self.can_afford_core(&self.core_shape())
+    }
+
+    pub fn can_afford_core(&self, core: &[usize]) -> bool {
+        let (shape, mut cells) = (self.data.shape(), memory::cells(core));
         if self.data.storage() == Storage::List {
             // On the way to the core, each slice of a mode has a block of the other modes' ranks.
             let blocks = shape
                 .iter()
-                .zip(&core)
+                .zip(core)
                 .map(|(&size, &rank)| cells * size as f64 / rank as f64);
             cells = blocks.fold(0.0, f64::max);
         }
-        let is_small = cells <= LARGE_CELLS.max(self.data.sweep_work() / WORK_PER_CELL);
-        self.options.init == Init::Auto
-            && self.ridge == 0.0
-            && self.options.request.is_empty()
-            && shape.len() > 2
-            && is_small
-            && self.is_dense_or_short()
+        cells <= LARGE_CELLS.max(self.data.sweep_work() / WORK_PER_CELL) && self.is_dense_or_short()
     }
 
     /// Whether it is large, complete and dense, and a core of this many cells is far smaller.
@@ -142,15 +140,7 @@ impl<T: Scalar> Problem<'_, T> {
                 compressed.get_or_init(|| fresh)
             }
         };
-        stages.push(Stage::new(
-            if self.data.gaps().is_some() {
-                "tucker-als"
-            } else {
-                "mlsvd"
-            },
-            false,
-            0,
-        ));
+        stages.push(Stage::of_compression(self.data.gaps().is_some()));
 
         let solve = |init: Init, number: usize| self.solve_core(compressed, init, number, control);
         let is_first = control.restart.number == 0;
@@ -187,11 +177,7 @@ impl<T: Scalar> Problem<'_, T> {
         control: &Control,
     ) -> Result<Fit<Cpd<T>>> {
         let mut options = CpdOptions::default().init(init);
-        options.control = Control {
-            max_iters: CORE_ITERATIONS,
-            tolerance: CORE_TOLERANCE,
-            ..self.nested(control)
-        };
+        options.control = self.rough(control);
         options.control.restart.number = control
             .restart
             .number

@@ -15,18 +15,25 @@ const CANCELLED: f64 = 0.15;
 
 pub fn warnings<T: Scalar>(model: &Cpd<T>, free_modes: usize) -> Vec<Warning> {
     let unit = model.to_unit();
-    let largest = unit
-        .weights
+    // A matrix, or a problem that is linear in its one free factor, always has a best fit.
+    let congruences = (model.order() > 2 && free_modes > 1).then(|| unit.congruences(&unit));
+    of_congruences::<T>(&unit.weights, congruences.as_ref())
+}
+
+/// The same for any parts of a model, from their weights and, if they may diverge, their cosines.
+pub fn of_congruences<T: Scalar>(
+    weights: &[f64],
+    congruences: Option<&Array2<Complex64>>,
+) -> Vec<Warning> {
+    let largest = weights
         .iter()
         .fold(f64::MIN_POSITIVE, |max, weight| weight.abs().max(max));
-    let weights: Vec<f64> = unit.weights.iter().map(|weight| weight / largest).collect();
+    let weights: Vec<f64> = weights.iter().map(|weight| weight / largest).collect();
     let (dead, alive): (Vec<usize>, Vec<usize>) =
-        (0..model.rank()).partition(|&r| weights[r].abs() <= T::PRECISION);
+        (0..weights.len()).partition(|&r| weights[r].abs() <= T::PRECISION);
 
     let mut warnings = Vec::new();
-    // A matrix, or a problem that is linear in its one free factor, always has a best fit.
-    if model.order() > 2 && free_modes > 1 {
-        let congruences = unit.congruences(&unit);
+    if let Some(congruences) = congruences {
         let cancels = |group: &Vec<usize>| {
             let pairs = group
                 .iter()
@@ -36,7 +43,7 @@ pub fn warnings<T: Scalar>(model: &Cpd<T>, free_modes: usize) -> Vec<Warning> {
                 .sum();
             sum < CANCELLED * group.iter().map(|&r| weights[r].powi(2)).sum::<f64>()
         };
-        let diverging = proportional_groups(alive, &congruences)
+        let diverging = proportional_groups(alive, congruences)
             .into_iter()
             .filter(cancels);
         warnings.extend(diverging.map(|components| Warning::Diverging { components }));

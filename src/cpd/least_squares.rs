@@ -4,6 +4,7 @@ use ndarray::Array2;
 
 use crate::error::{Error, Result};
 use crate::kernel::{Padded, Scratch};
+use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 
 /// Up to this estimate of the condition number, `M G^-1` is as accurate as solving would be.
@@ -89,6 +90,31 @@ pub struct Inverse<T> {
 }
 
 impl<T: Scalar> Inverse<T> {
+    /// For a preconditioner. Steps that magnify the gradient's noise any more would spoil the model in
+    /// second order.
+    pub fn firm(gram: &Array2<T>, shift: f64) -> Result<Array2<T>> {
+        let mut firm = gram.clone();
+        firm.diag_mut()
+            .map_inplace(|x| *x = x.scaled(1.0 + T::PRECISION.sqrt()));
+        Ok(Self::of(&firm, shift)?.matrix)
+    }
+
+    /// Each row times its share of such an inverse.
+    pub fn times_rows(rows: &Array2<T>, inverse: &Array2<T>, shares: &[f64]) -> Array2<T> {
+        let mut image = Array2::zeros(rows.dim());
+        T::matmul(
+            image.view_mut(),
+            Store::Replace,
+            Matrix::of(rows),
+            Matrix::of(inverse),
+            Threads::Pool,
+        );
+        for (mut row, &share) in image.rows_mut().into_iter().zip(shares) {
+            row.map_inplace(|x| *x = x.scaled(share));
+        }
+        image
+    }
+
     /// Inverts `gram + shift I` at unit diagonal, so that the sizes of components do not matter.
     pub fn of(gram: &Array2<T>, shift: f64) -> Result<Self> {
         // A component this small has no effect on the model, and its column is left as it is.

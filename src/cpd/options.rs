@@ -75,7 +75,7 @@ pub enum Missing {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CpdOptions {
-    pub(super) control: Control,
+    pub(crate) control: Control,
     pub(super) init: Init,
     pub(super) search: Search,
     pub(super) accelerate: bool,
@@ -175,7 +175,7 @@ impl CpdOptions {
         options
     }
 
-    pub(super) fn validate(&self, shape: &[usize], rank: usize) -> Result<()> {
+    pub(crate) fn validate(&self, shape: &[usize], rank: usize) -> Result<()> {
         self.control.validate()?;
         check_positive("the rank", rank)?;
         self.search.validate(shape)?;

@@ -104,7 +104,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
             ridge: 0.0,
             proximal: 0.0,
             density: coverage.map_or(1.0, |coverage| coverage.density.max(f64::MIN_POSITIVE)),
-            weight_unit: coverage.map_or(1.0, |coverage| coverage.weight_unit),
+            weight_unit: data.weight_unit(),
             counts: (0..shape.len()).map(counts).collect::<Result<_>>()?,
             held_out: options.search.held_out(scale.gain)?,
             data,
@@ -188,6 +188,15 @@ impl<'a, T: Scalar> Problem<'a, T> {
         };
         nested.restart.elapsed = self.options.control.restart.elapsed + self.began.elapsed();
         nested
+    }
+
+    /// The same for a fit that is only the start of another, and whose last digits are not worth having.
+    pub fn rough(&self, control: &Control) -> Control {
+        Control {
+            max_iters: 150,
+            tolerance: 1e-6,
+            ..self.nested(control)
+        }
     }
 
     pub fn squared_error(&self, factors: &Factors<T>) -> Result<f64> {

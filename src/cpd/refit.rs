@@ -254,6 +254,7 @@ impl<T: Scalar> Refit<T> for Plain<'_, T> {
         let gram = grams.product(None, factors);
         let model: f64 = gram.iter().map(|x| x.widen().re).sum();
         let squares = match &self.equations {
+            Equations::Complete(data) if data.is_filled() => return None,
             Equations::Imputed(data) => data.explained(mode, factors, model)?,
             _ => {
                 2.0 * T::inner_real(factors.get(mode).as_slice(), self.last.rows.as_slice()) - model

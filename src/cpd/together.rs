@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::kernel::Padded;
 use crate::model::{Cpd, Tucker};
 use crate::scalar::Scalar;
-use crate::solve::{Fit, Run, Stage, Stateful, Stop, best_of};
+use crate::solve::{Alternate, Fit, Run, Stage, Stateful, Stop, best_of};
 use crate::tensor::{Factors, Operand, Scale, Schedule, Snapshot, Storage, Sweep};
 
 /// Data with less work a sweep stays in the cache, and gains nothing.
@@ -183,9 +183,10 @@ impl<'a, T: Scalar> Member<'a, T> {
     }
 
     fn end_sweep(&mut self) -> Result<()> {
-        let Some(standing) = self.engine.end_sweep()? else {
+        let Some(losses) = self.engine.end_sweep()? else {
             return Ok(());
         };
+        let standing = self.engine.standing(losses)?;
         self.stop = self
             .run
             .record(standing, &self.engine)

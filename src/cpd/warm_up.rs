@@ -14,7 +14,7 @@ use crate::scalar::Scalar;
 use crate::solve::Control;
 use crate::tensor::{Factors, Snapshot, columns};
 
-const SWEEPS_WITHOUT_RIDGE: usize = 3;
+pub const SWEEPS_WITHOUT_RIDGE: usize = 3;
 
 /// With gaps, sweep `k` has a ridge of `FIRST_SHARE * DECAY^k` times a row's expected Gram diagonal.
 const FIRST_SHARE: f64 = 2.0;
@@ -26,6 +26,18 @@ const ALL_SWEEPS: Range<i32> = 0..25;
 const LATER_SWEEPS: Range<i32> = 10..25;
 /// How often a component that rests on too few observations is drawn again.
 const REDRAWS: usize = 6;
+
+/// The ridge of each sweep of a warm-up, for data of this density.
+pub fn fading_shares(density: f64) -> Vec<f64> {
+    let sweeps = match density {
+        1.0.. => 0..0,
+        MANY_GAPS.. => LATER_SWEEPS,
+        _ => ALL_SWEEPS,
+    };
+    sweeps
+        .map(|sweep| FIRST_SHARE * DECAY.powi(sweep))
+        .collect()
+}
 
 impl<T: Scalar> Problem<'_, T> {
     /// The start of an all-at-once solver. A blind one is nearly orthogonal to the data, where the

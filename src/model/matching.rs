@@ -24,6 +24,29 @@ pub struct Matching {
     pub score: f64,
 }
 
+impl Matching {
+    /// `norms` gives those of a part of the reference and of a part of the model.
+    pub(super) fn of(congruences: &Array2<f64>, norms: impl Fn(usize, usize) -> [f64; 2]) -> Self {
+        let scores = Array2::from_shape_fn(congruences.dim(), |(r, s)| {
+            let [a, b] = norms(r, s);
+            congruences[[r, s]] * if a == b { 1.0 } else { a.min(b) / a.max(b) }
+        });
+
+        let partners = assign(&scores);
+        let paired = |table: &Array2<f64>| -> Vec<f64> {
+            let pairs = partners.iter().enumerate();
+            pairs
+                .map(|(r, partner)| partner.map_or(0.0, |s| table[[r, s]]))
+                .collect()
+        };
+        Self {
+            congruences: paired(congruences),
+            score: paired(&scores).iter().sum::<f64>() / partners.len() as f64,
+            partners,
+        }
+    }
+}
+
 impl<T: Scalar> Cpd<T> {
     /// Pairs this model's components with those of `reference` so that the factor match score is
     /// greatest. The assignment is optimal, not greedy. The ranks may differ.
@@ -42,23 +65,9 @@ impl<T: Scalar> Cpd<T> {
         check_shape("the reference", &reference.shape(), &self.shape())?;
         let (reference, model) = (reference.to_unit(), self.to_unit());
         let congruences = reference.congruences(&model).mapv(|z| z.norm().min(1.0));
-        let scores = Array2::from_shape_fn(congruences.dim(), |(r, s)| {
-            let (a, b) = (reference.weights[r].abs(), model.weights[s].abs());
-            congruences[[r, s]] * if a == b { 1.0 } else { a.min(b) / a.max(b) }
-        });
-
-        let partners = assign(&scores);
-        let paired = |table: &Array2<f64>| -> Vec<f64> {
-            let pairs = partners.iter().enumerate();
-            pairs
-                .map(|(r, partner)| partner.map_or(0.0, |s| table[[r, s]]))
-                .collect()
-        };
-        Ok(Matching {
-            congruences: paired(&congruences),
-            score: paired(&scores).iter().sum::<f64>() / partners.len() as f64,
-            partners,
-        })
+        Ok(Matching::of(&congruences, |r, s| {
+            [reference.weights[r].abs(), model.weights[s].abs()]
+        }))
     }
 
     /// The same tensor with its components in the order of their partners in `reference`, and

@@ -1,22 +1,30 @@
 //! Models: values with their own algebra, independent of any solver.
 
+mod btd;
 mod canonical;
+mod coupled;
 mod cpd;
 mod hierarchical;
 mod matching;
 mod mode_tree;
+mod parafac2;
 mod predict;
+mod terms;
 mod train;
 mod truncation;
 mod tucker;
 mod unit;
 
+pub use btd::{Btd, Paralind};
 pub(crate) use canonical::UnitCpd;
+pub use coupled::{Coupled, check_distinct, find};
 pub use cpd::{AnyCpd, Cpd};
 pub use hierarchical::HierarchicalTucker;
 pub use matching::Matching;
 pub use mode_tree::{ModeTree, Node};
+pub use parafac2::Parafac2;
+pub use terms::Terms;
 pub use train::{TensorTrain, to_core};
 pub use truncation::{Discarded, Truncation};
 pub use tucker::{AnyTucker, Tucker};
-pub use unit::{check_entries, rescale, unit_scale};
+pub use unit::{check_entries, rescale, rescaled, unit_scale};

@@ -1,21 +1,25 @@
 //! What every solver shares: the `Decomposer` trait, run controls, the iteration loop and the report.
 
+mod alternate;
 mod control;
 mod decomposer;
 mod held_out;
 mod iterate;
+mod momentum;
 pub(crate) mod optimize;
 mod report;
 mod rows;
 mod search;
 pub(crate) mod update;
 
+pub(crate) use alternate::{Alternate, Losses, Pace};
 pub use control::{CancelToken, Progress};
 pub(crate) use control::{Control, control_setters, run_setters};
 pub(crate) use decomposer::best_of;
 pub use decomposer::{Decomposer, MultiStart, Restart};
 pub(crate) use held_out::{HeldOut, Stateful};
 pub(crate) use iterate::{Iteration, LARGEST_PENALTY, ROUND_OFF_UNITS, Run, Standing, iterate};
+pub(crate) use momentum::Momentum;
 pub use report::{Fit, Report, Stage, Stop, Warning};
 pub(crate) use rows::RowSolver;
-pub(crate) use search::{Search, search_setters};
+pub(crate) use search::{Search, search_setters, starts_setter};

@@ -139,6 +139,10 @@ impl Stage {
         }
     }
 
+    pub(crate) fn of_compression(has_gaps: bool) -> Self {
+        Self::new(if has_gaps { "tucker-als" } else { "mlsvd" }, false, 0)
+    }
+
     pub(crate) fn moved_to_core(&self) -> Self {
         Self {
             on_core: true,
@@ -243,6 +247,14 @@ pub enum Warning {
         /// The index of each such slice.
         slices: Vec<usize>,
     },
+    /// Nothing was observed, in any of the coupled data sets, for some rows of a factor.
+    #[non_exhaustive]
+    UnobservedRows {
+        /// Its name.
+        factor: String,
+        /// The index of each such row.
+        rows: Vec<usize>,
+    },
     /// The pencil of real data has complex eigenvalues, so the algebraic solution is not exact.
     /// Either noise has mixed close components, or the data has this rank only as a complex tensor.
     #[non_exhaustive]
@@ -297,16 +309,10 @@ impl fmt::Display for Warning {
                  its predictions; try a ridge term, a lower rank or more starts"
             ),
             Self::Unobserved { mode, slices } => {
-                const NAMED: usize = 10;
-                write!(
-                    f,
-                    "nothing was observed in slices {:?}",
-                    &slices[..slices.len().min(NAMED)]
-                )?;
-                if slices.len() > NAMED {
-                    write!(f, " and {} more", slices.len() - NAMED)?;
-                }
-                write!(f, " of mode {mode}, so no data supports the model there")
+                write_unobserved(f, "slices", slices, format_args!("mode {mode}"))
+            }
+            Self::UnobservedRows { factor, rows } => {
+                write_unobserved(f, "rows", rows, format_args!("factor {factor:?}"))
             }
             Self::ErrorAboveTarget { target } => write!(
                 f,
@@ -325,4 +331,23 @@ impl fmt::Display for Warning {
             ),
         }
     }
+}
+
+fn write_unobserved(
+    f: &mut fmt::Formatter<'_>,
+    kind: &str,
+    all: &[usize],
+    whole: fmt::Arguments<'_>,
+) -> fmt::Result {
+    const NAMED: usize = 10;
+
+    write!(
+        f,
+        "nothing was observed in {kind} {:?}",
+        &all[..all.len().min(NAMED)]
+    )?;
+    if all.len() > NAMED {
+        write!(f, " and {} more", all.len() - NAMED)?;
+    }
+    write!(f, " of {whole}, so no data supports the model there")
 }

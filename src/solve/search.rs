@@ -79,8 +79,8 @@ impl Search {
     }
 }
 
-/// The setters of an options struct that has a `search` field.
-macro_rules! search_setters {
+/// The one setter of an options struct that uses its `search` field only for starts.
+macro_rules! starts_setter {
     () => {
         /// Runs from this many starts and keeps the fit of lowest loss: 1 by default. The first start
         /// is the one set by [`init`](Self::init), and the others are random.
@@ -88,6 +88,13 @@ macro_rules! search_setters {
             self.search.starts = count;
             self
         }
+    };
+}
+
+/// The setters of an options struct that has a `search` field.
+macro_rules! search_setters {
+    () => {
+        $crate::solve::starts_setter!();
 
         /// Stops when the error on these observations has not fallen for
         /// [`patience`](Self::patience) iterations, and returns the model at which it was lowest.
@@ -109,4 +116,4 @@ macro_rules! search_setters {
     };
 }
 
-pub(crate) use search_setters;
+pub(crate) use {search_setters, starts_setter};

@@ -58,6 +58,11 @@ pub trait Operand<T: Scalar> {
         2.0 * memory::cells(self.shape())
     }
 
+    /// The user's weight of an entry that counts as 1 here.
+    fn weight_unit(&self) -> f64 {
+        self.gaps().map_or(1.0, |gaps| gaps.coverage().weight_unit)
+    }
+
     /// The Frobenius norm, or an error naming an entry that is not finite.
     fn norm(&self) -> Result<f64>;
 
@@ -168,6 +173,11 @@ pub trait Sweep<T> {
     ///
     /// Every call must pass the same `factors`, changed or not.
     fn mttkrp(&mut self, mode: usize, factors: &Factors<T>, out: &mut Padded<T>);
+
+    /// Whether it fills gaps from the model, so that it says nothing of the error.
+    fn is_filled(&self) -> bool {
+        false
+    }
 }
 
 /// The size of valid data. Solvers work on the data times `gain^2`, whose norm is near 1, so that

@@ -48,7 +48,7 @@ impl<T: Scalar> Subset<T> {
                 None => Box::new(Tensor::from(select(&data.array()?)?)),
             }));
         };
-        let unit = gaps.coverage().weight_unit;
+        let unit = data.weight_unit();
         Ok(Self(match gaps.arrays() {
             Some([values, weights]) => Box::new(Incomplete::weighted(
                 select(values)?,
@@ -110,7 +110,7 @@ impl<'a, T: Scalar> Folds<'a, T> {
     /// The entries whose fold is chosen. The others are missing.
     pub fn subset(&self, is_chosen: impl Fn(u8) -> bool) -> Result<Subset<T>> {
         let (gaps, shape) = (self.data.gaps(), self.data.shape());
-        let unit = gaps.map_or(1.0, |gaps| gaps.coverage().weight_unit);
+        let unit = self.data.weight_unit();
         let (values, mut weights) = match gaps.map(|gaps| (gaps, gaps.arrays())) {
             Some((gaps, None)) => {
                 let entries = gaps.observed().filter(|entry| is_chosen(self.folds[entry]));

@@ -2,6 +2,7 @@
 //! of features.
 
 mod constraints;
+mod fusion;
 mod trust;
 
 use std::path::PathBuf;

@@ -12,6 +12,7 @@ mod cross;
 mod dense;
 #[cfg(feature = "io")]
 mod files;
+mod fusion;
 mod hard;
 mod incomplete;
 mod mlsvd;

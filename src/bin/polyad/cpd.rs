@@ -9,9 +9,9 @@ use polyad::{
     Scalar, cpd, cpd_als, cpd_ao_admm, cpd_gevd, cpd_hals, cpd_nls,
 };
 
-use crate::flags::{Destination, Run};
+use crate::flags::{Destination, Run, with_run};
 use crate::input::{Consumer, Input, Summary};
-use crate::output::{Output, number};
+use crate::output::Output;
 use crate::progress::Bar;
 use crate::structure::Structure;
 
@@ -122,15 +122,13 @@ impl Consumer for Arguments {
             format_args!("CPD of rank {}, by {method}", self.rank),
         );
 
-        let weights: Vec<f64> = fit
-            .model
-            .weights()
-            .iter()
-            .map(|&weight| weight.into())
-            .collect();
-        let shown: Vec<String> = weights.iter().copied().map(number).collect();
-        output.line("weights", shown.join(" "));
-        output.field("weights", weights);
+        output.weights(
+            fit.model
+                .weights()
+                .iter()
+                .map(|&weight| weight.into())
+                .collect(),
+        );
         output.stages(&fit.report.stages);
         output.report(&fit.report);
         self.destination.save(|path| fit.model.save(path), output)
@@ -179,7 +177,7 @@ fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
         Start::Named(init) => init.clone(),
         Start::File(path) => Cpd::<T>::load(path)?.into(),
     };
-    let options = arguments.run.cpd_options().init(init);
+    let options = with_run!(CpdOptions::default(), arguments.run).init(init);
     Ok(options
         .accelerate(!arguments.no_accelerate)
         .ridge(arguments.ridge))

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use polyad::{CpdOptions, Result, Truncation};
+use polyad::{Result, Truncation};
 
 use crate::output::Output;
 
@@ -30,17 +30,20 @@ pub struct Run {
     pub starts: usize,
 }
 
-impl Run {
-    pub fn cpd_options(&self) -> CpdOptions {
-        let options = CpdOptions::default()
-            .max_iters(self.max_iters)
-            .seed(self.seed)
-            .starts(self.starts);
-        self.tolerance
+/// Sets those flags on the options of any solver.
+macro_rules! with_run {
+    ($options:expr, $run:expr) => {{
+        let options = $options
+            .max_iters($run.max_iters)
+            .seed($run.seed)
+            .starts($run.starts);
+        $run.tolerance
             .into_iter()
-            .fold(options, CpdOptions::tolerance)
-    }
+            .fold(options, |options, tolerance| options.tolerance(tolerance))
+    }};
 }
+
+pub(crate) use with_run;
 
 /// How far to compress.
 #[derive(Args)]

@@ -1,7 +1,7 @@
 //! Reading a command's data, whatever its kind and scalar.
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use polyad::io::{self, AnyTensor, Loaded, MappedArray, TnsOptions};
@@ -28,7 +28,7 @@ pub struct Input {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Unlisted {
+pub enum Unlisted {
     /// The tensor is sparse
     Zero,
     /// The file is a list of observations
@@ -54,7 +54,7 @@ pub trait Consumer {
 impl Input {
     pub fn feed(&self, consumer: &impl Consumer) -> Result<Output> {
         let mut output = Output::default();
-        if self.is_numpy() {
+        if is_numpy(&self.file) {
             match io::read_npy_any(&self.file)? {
                 AnyTensor::F32(x) => self.feed_dense(x, consumer, &mut output)?,
                 AnyTensor::F64(x) => self.feed_dense(x, consumer, &mut output)?,
@@ -106,19 +106,6 @@ impl Input {
         Ok(())
     }
 
-    /// By the contents of a regular file. A pipe can be read only once, so it goes by its name.
-    fn is_numpy(&self) -> bool {
-        if !self.file.is_file() {
-            return self
-                .file
-                .extension()
-                .is_some_and(|extension| extension == "npy");
-        }
-        let mut start = [0; 4];
-        let read = std::fs::File::open(&self.file).and_then(|mut file| file.read_exact(&mut start));
-        read.is_ok() && matches!(&start, b"\x93NUM" | b"PK\x03\x04")
-    }
-
     fn feed_dense<T: Scalar>(
         &self,
         x: Tensor<T>,
@@ -139,12 +126,7 @@ impl Input {
             return hand_over(&x, &summary, consumer, output);
         }
 
-        let x = Incomplete::from_nan(x).map_err(|error| match error {
-            Error::NotFinite { index, value, .. } => Error::Other(
-                format!("entry {index:?} is {value}; only NaN marks a missing entry").into(),
-            ),
-            other => other,
-        })?;
+        let x = with_gaps(x)?;
         let summary = Summary {
             shape: x.shape(),
             kind: "incomplete",
@@ -209,4 +191,23 @@ fn hand_over<X: Data>(
 ) -> Result<()> {
     output.data::<X::Elem>(summary);
     consumer.consume(data, summary, output)
+}
+
+/// By the contents of a regular file. A pipe can be read only once, so it goes by its name.
+pub fn is_numpy(file: &Path) -> bool {
+    if !file.is_file() {
+        return file.extension().is_some_and(|extension| extension == "npy");
+    }
+    let mut start = [0; 4];
+    let read = std::fs::File::open(file).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && matches!(&start, b"\x93NUM" | b"PK\x03\x04")
+}
+
+pub fn with_gaps<T: Scalar>(x: Tensor<T>) -> Result<Incomplete<T>> {
+    Incomplete::from_nan(x).map_err(|error| match error {
+        Error::NotFinite { index, value, .. } => Error::Other(
+            format!("entry {index:?} is {value}; only NaN marks a missing entry").into(),
+        ),
+        other => other,
+    })
 }

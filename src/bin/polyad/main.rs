@@ -1,5 +1,6 @@
 //! The `polyad` command: arguments and printing only.
 
+mod btd;
 mod check;
 mod cpd;
 mod crb;
@@ -8,6 +9,7 @@ mod info;
 mod input;
 mod model;
 mod output;
+mod parafac2;
 mod progress;
 mod rank;
 mod structure;
@@ -36,6 +38,8 @@ enum Command {
     Cpd(cpd::Arguments),
     Tucker(tucker::Arguments),
     Tt(tt::Arguments),
+    Btd(btd::Arguments),
+    Parafac2(parafac2::Arguments),
     Rank(rank::Arguments),
     Check(check::Arguments),
     Crb(crb::Arguments),
@@ -48,6 +52,8 @@ fn main() -> ExitCode {
         Command::Cpd(arguments) => arguments.run(),
         Command::Tucker(arguments) => arguments.input.feed(&arguments),
         Command::Tt(arguments) => arguments.input.feed(&arguments),
+        Command::Btd(arguments) => arguments.input.feed(&arguments),
+        Command::Parafac2(arguments) => arguments.run(),
         Command::Rank(arguments) => arguments.input.feed(&arguments),
         Command::Check(arguments) => arguments.model.feed(&arguments),
         Command::Crb(arguments) => arguments.model.feed(&arguments),

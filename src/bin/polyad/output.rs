@@ -80,6 +80,12 @@ impl Output {
         self.field("stored", stored);
     }
 
+    pub fn weights(&mut self, weights: Vec<f64>) {
+        let shown: Vec<String> = weights.iter().copied().map(number).collect();
+        self.line("weights", shown.join(" "));
+        self.field("weights", weights);
+    }
+
     /// Adds the methods that were chosen, if any were.
     pub fn stages(&mut self, stages: &[Stage]) {
         if stages.is_empty() {

@@ -2,10 +2,10 @@
 
 use clap::Args;
 use polyad::rank::{Candidate, Evidence, Selector};
-use polyad::{CpdAuto, Data, Result, Scalar};
+use polyad::{CpdAuto, CpdOptions, Data, Result, Scalar};
 use serde_json::{Value, json};
 
-use crate::flags::Run;
+use crate::flags::{Run, with_run};
 use crate::input::{Consumer, Input, Summary};
 use crate::output::Output;
 use crate::progress::Bar;
@@ -49,7 +49,7 @@ impl Consumer for Arguments {
         let (bar, began) = (Bar::new(self.run.max_iters), std::time::Instant::now());
         let options = self
             .structure
-            .apply(self.run.cpd_options(), summary.shape)?;
+            .apply(with_run!(CpdOptions::default(), self.run), summary.shape)?;
         let selector =
             Selector::new(CpdAuto::new(options.observer(bar.observer()))).seed(self.run.seed);
         let ranks = self.min_rank..=self.max_rank;

@@ -14,10 +14,16 @@ const CONSTRAINTS: &str = "nonnegative, bounds:LOW,HIGH, real, l1:WEIGHT, group-
 const LOSSES: &str = "squares, l1, huber:THRESHOLD, poisson, bernoulli or slabs:MODE[,EXPONENT]";
 
 #[derive(Args)]
-pub struct Structure {
+pub struct Constraints {
     #[arg(long, value_name = "[MODE=]NAME[:ARG]", value_parser = constraint,
           help = format!("Constrain one mode, counted from 0, or all; may be repeated. The names are {CONSTRAINTS}"))]
     constraint: Vec<(Option<usize>, Named)>,
+}
+
+#[derive(Args)]
+pub struct Structure {
+    #[command(flatten)]
+    constraints: Constraints,
 
     /// Give these modes one factor; a * after a mode gives it the conjugate, as in 0,1*
     #[arg(long, value_name = "A,B,..", value_parser = symmetry)]
@@ -50,26 +56,33 @@ enum Named {
     Basis(fn(usize, usize) -> Result<c::Basis>, usize),
 }
 
+impl Constraints {
+    /// Each with its mode. One that names no mode is for each of `all`.
+    pub fn resolve(
+        &self,
+        shape: &[usize],
+        all: impl Iterator<Item = usize> + Clone,
+    ) -> Result<Vec<(usize, AnyConstraint)>> {
+        let mut resolved = Vec::new();
+        for (mode, named) in &self.constraint {
+            for mode in mode.map_or_else(|| all.clone().collect(), |mode| vec![mode]) {
+                let constraint = match (named, shape.get(mode)) {
+                    (Named::Ready(constraint), _) => constraint.clone(),
+                    (&Named::Basis(basis, size), Some(&len)) => basis(len, size)?.into(),
+                    // The solver names a mode that is out of range.
+                    (Named::Basis(..), None) => c::Real.into(),
+                };
+                resolved.push((mode, constraint));
+            }
+        }
+        Ok(resolved)
+    }
+}
+
 impl Structure {
     pub fn apply(&self, mut options: CpdOptions, shape: &[usize]) -> Result<CpdOptions> {
-        for (mode, named) in &self.constraint {
-            match (named, *mode) {
-                (Named::Ready(constraint), None) => {
-                    options = options.constrain_all(constraint.clone())
-                }
-                (Named::Ready(constraint), Some(mode)) => {
-                    options = options.constrain(mode, constraint.clone())
-                }
-                (&Named::Basis(basis, size), _) => {
-                    for mode in mode.map_or_else(|| (0..shape.len()).collect(), |mode| vec![mode]) {
-                        // The solver names a mode that is out of range.
-                        options = match shape.get(mode) {
-                            Some(&len) => options.constrain(mode, basis(len, size)?),
-                            None => options.constrain(mode, c::Real),
-                        };
-                    }
-                }
-            }
+        for (mode, constraint) in self.constraints.resolve(shape, 0..shape.len())? {
+            options = options.constrain(mode, constraint);
         }
         for [modes, conjugated] in &self.symmetric {
             options = options.hermitian(modes, conjugated);

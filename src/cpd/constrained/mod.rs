@@ -55,21 +55,22 @@ impl<T: Scalar> Problem<'_, T> {
             .unwrap_or_else(|| Method::for_term(term, rows_differ))
     }
 
-    fn update<'u>(&self, term: &'u Term, scales: &'u [f64], rows: usize) -> Update<'u> {
-        // The share of a sweep that one update may take.
+    /// The multiplications, for each component, that the inner iterations of one update may take.
+    pub fn update_work(&self) -> f64 {
+        /// The share of a sweep.
         const SHARE: f64 = 0.25;
 
-        let pairs = if self.data.gaps().is_some() || self.options.request.loss().is_some() {
-            4.0
-        } else {
-            1.0
-        };
-        let work = SHARE * pairs * self.data.sweep_work() / self.data.shape().len() as f64;
+        let has_pairs = self.data.gaps().is_some() || self.options.request.loss().is_some();
+        let pairs = if has_pairs { 4.0 } else { 1.0 };
+        SHARE * pairs * self.data.sweep_work() / self.data.shape().len() as f64
+    }
+
+    fn update<'u>(&self, term: &'u Term, scales: &'u [f64], rows: usize) -> Update<'u> {
         Update {
             term,
             method: self.method_for(term),
             scales,
-            passes: passes_for(work, rows, self.rank),
+            passes: passes_for(self.update_work(), rows, self.rank),
         }
     }
 }

@@ -243,11 +243,7 @@ impl<'a, T: Scalar> Curvature<'a, T> {
         } = *self.problem;
         let shift = damping + ridge + proximal;
         let invert = |(&mode, gram): (&usize, &Array2<T>)| {
-            // Steps that magnify the gradient's noise any more would spoil the model in second order.
-            let mut firm = gram.clone();
-            firm.diag_mut()
-                .map_inplace(|x| *x = x.scaled(1.0 + T::PRECISION.sqrt()));
-            let inverse = Inverse::of(&firm, shift / density)?.matrix;
+            let inverse = Inverse::firm(gram, shift / density)?;
             let (counts, typical) = (&self.problem.counts[mode], density * mean_diagonal(gram));
             let mean = counts.iter().sum::<usize>() as f64 / counts.len() as f64;
             let share = |&count: &usize| match typical * count as f64 / mean + shift {
@@ -268,18 +264,7 @@ impl<'a, T: Scalar> Curvature<'a, T> {
 
     pub fn solve_blocks(&self, vectors: &[Array2<T>]) -> Vec<Array2<T>> {
         let solve = |(vector, (inverse, shares)): (&Array2<T>, &(Array2<T>, Vec<f64>))| {
-            let mut image = Array2::zeros(vector.dim());
-            T::matmul(
-                image.view_mut(),
-                Store::Replace,
-                Matrix::of(vector),
-                Matrix::of(inverse),
-                Threads::Pool,
-            );
-            for (mut row, &share) in image.rows_mut().into_iter().zip(shares) {
-                row.map_inplace(|x| *x = x.scaled(share));
-            }
-            image
+            Inverse::times_rows(vector, inverse, shares)
         };
         vectors.iter().zip(&self.inverses).map(solve).collect()
     }

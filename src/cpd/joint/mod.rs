@@ -9,7 +9,7 @@ mod tests;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 
-use self::chain::{Chain, Chained};
+pub use self::chain::{Chain, Chained};
 pub use self::objective::CpdObjective;
 use super::problem::Problem;
 use crate::constraint::Hints;
@@ -162,7 +162,7 @@ pub fn flatten<'m, T: Scalar>(matrices: impl IntoIterator<Item = ArrayView2<'m, 
 }
 
 /// Fills a matrix from the front of such a list, and takes that off it.
-fn unflatten<T: Scalar>(flat: &mut &[f64], mut matrix: ArrayViewMut2<'_, T>) {
+pub fn unflatten<T: Scalar>(flat: &mut &[f64], mut matrix: ArrayViewMut2<'_, T>) {
     for row in matrix.rows_mut() {
         let row: &mut [T::Real] =
             bytemuck::cast_slice_mut(row.into_slice().expect("rows are contiguous"));
@@ -176,7 +176,7 @@ fn unflatten<T: Scalar>(flat: &mut &[f64], mut matrix: ArrayViewMut2<'_, T>) {
 }
 
 /// A vector of the free factors' entries as one matrix for each of them.
-fn matrices_of<T: Scalar>(problem: &Problem<'_, T>, mut flat: &[f64]) -> Vec<Array2<T>> {
+pub fn matrices_of<T: Scalar>(problem: &Problem<'_, T>, mut flat: &[f64]) -> Vec<Array2<T>> {
     let matrix = |&mode: &usize| {
         let mut matrix = Array2::zeros((problem.data.shape()[mode], problem.rank));
         unflatten(&mut flat, matrix.view_mut());

@@ -88,7 +88,8 @@ impl<'a, T: Scalar> CpdObjective<'a, T> {
         self.problem.standing(self.squares[0], self.squares[1])
     }
 
-    fn measure(&mut self) -> Result<f64> {
+    /// The cost where the factors are.
+    pub fn measure(&mut self) -> Result<f64> {
         let penalty = self.problem.penalty(&self.factors);
         let error = match self.estimated_error() {
             Some((error, noise))

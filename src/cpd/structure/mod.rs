@@ -9,7 +9,7 @@ mod unmix;
 
 pub use self::impose::{column_sums, norms_without};
 pub use self::request::{Reconstruction, Request};
-use crate::constraint::{AnyConstraint, Hints, NonNegative, Term, combine};
+use crate::constraint::{AnyConstraint, Hints, NonNegative, Term};
 use crate::element::Element;
 use crate::error::{Error, Result, check_mode};
 
@@ -140,18 +140,9 @@ impl Structure {
                 "the constraints fix the scale of every factor",
             ));
         }
-        for (mode, term) in self.terms().filter(|(_, term)| !term.is(Hints::ANY_SCALE)) {
-            if !term.is_bounded::<T>(shape[mode], rank)? {
-                return Err(Error::incompatible(
-                    format_args!(
-                        "a ridge term with {} on mode {mode}",
-                        term.constraint.name()
-                    ),
-                    "that factor could grow without bound to escape it; bound it, or put the Ridge penalty on another mode",
-                ));
-            }
-        }
-        Ok(())
+        self.terms().try_for_each(|(mode, term)| {
+            term.check_under_ridge::<T>((shape[mode], rank), format_args!("mode {mode}"))
+        })
     }
 
     pub fn terms(&self) -> impl Iterator<Item = (usize, &Term)> {
@@ -241,26 +232,17 @@ fn term_of<T: Element>(
             None => {}
         }
     }
-    for AnyConstraint(part) in &parts {
-        part.check(rows, rank, T::IS_COMPLEX)
-            .map_err(|reason| refusal(part.name(), reason))?;
-    }
-    let positive_loss = request.loss().filter(|loss| loss.form().is_positive());
-    parts.extend(positive_loss.map(|_| NonNegative.into()));
-    if parts.is_empty() {
-        return Ok(None);
-    }
-
-    let all = combine(parts).map_err(|error| match (error, positive_loss) {
-        (Error::Incompatible { what, reason }, Some(loss)) => refusal(
+    let place = format_args!("mode {lead}");
+    let term = Term::of_all::<T>(parts.clone(), (rows, rank), place)?;
+    let Some(loss) = request.loss().filter(|loss| loss.form().is_positive()) else {
+        return Ok(term);
+    };
+    parts.push(NonNegative.into());
+    Term::of_all::<T>(parts, (rows, rank), place).map_err(|error| match error {
+        Error::Incompatible { what, reason } => Error::incompatible(
             what,
-            format!("{reason}, and the {} loss needs NonNegative", loss.name()),
+            format_args!("{reason}, and the {} loss needs NonNegative", loss.name()),
         ),
-        (Error::Incompatible { what, reason }, None) => refusal(what, reason),
-        (error, _) => error,
-    })?;
-    let name = all.name();
-    Term::new::<T>(all, rows, rank)
-        .map(Some)
-        .map_err(|reason| refusal(name, reason))
+        error => error,
+    })
 }

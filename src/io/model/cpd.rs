@@ -1,5 +1,6 @@
 //! The file of a CPD.
 
+use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use ndarray::{Array1, Array2};
@@ -8,6 +9,8 @@ use num_complex::Complex64;
 use super::{array, load, numbered, save};
 use crate::element::convert;
 use crate::error::Result;
+use crate::io::fault::Outcome;
+use crate::io::npz::{Reader, Writer};
 use crate::model::Cpd;
 use crate::scalar::Scalar;
 
@@ -29,16 +32,7 @@ impl<T: Scalar> Cpd<T> {
     /// # Ok::<(), polyad::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            for (mode, factor) in self.factors().iter().enumerate() {
-                archive.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
-            }
-            let weights = Array1::from_iter(self.wide_weights()).into_dyn();
-            match size_of::<T::Real>() {
-                4 => archive.array("weights", &weights.mapv(|weight| weight as f32)),
-                _ => archive.array("weights", &weights),
-            }
-        })
+        save(path.as_ref(), |archive| write_cpd(archive, self))
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
@@ -50,11 +44,27 @@ impl<T: Scalar> Cpd<T> {
     /// If the file cannot be read, is of a newer format, does not hold a valid CPD, or has values
     /// that `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            let weights: Array1<Complex64> = array(archive, "weights")?;
-            Ok(assemble(&weights, numbered(archive, "factor_")?))
-        })
+        load(path.as_ref(), read_cpd)
     }
+}
+
+pub fn write_cpd<T: Scalar>(
+    archive: &mut Writer<impl Write + Seek>,
+    model: &Cpd<T>,
+) -> Outcome<()> {
+    for (mode, factor) in model.factors().iter().enumerate() {
+        archive.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
+    }
+    let weights = Array1::from_iter(model.wide_weights()).into_dyn();
+    match size_of::<T::Real>() {
+        4 => archive.array("weights", &weights.mapv(|weight| weight as f32)),
+        _ => archive.array("weights", &weights),
+    }
+}
+
+pub fn read_cpd<T: Scalar>(archive: &mut Reader<impl Read + Seek>) -> Outcome<Result<Cpd<T>>> {
+    let weights: Array1<Complex64> = array(archive, "weights")?;
+    Ok(assemble(&weights, numbered(archive, "factor_")?))
 }
 
 fn assemble<T: Scalar>(weights: &Array1<Complex64>, factors: Vec<Array2<T>>) -> Result<Cpd<T>> {

@@ -4,6 +4,7 @@
 //! entries is cut short does not load.
 
 mod cpd;
+mod linked;
 mod train;
 mod tucker;
 

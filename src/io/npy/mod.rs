@@ -4,6 +4,7 @@ mod dtype;
 mod header;
 mod mapped;
 
+use std::any::Any;
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -16,6 +17,7 @@ pub(super) use self::header::Header;
 pub use self::mapped::{MappedArray, map_npy};
 use super::fault::{Outcome, refuse};
 use super::file;
+use crate::element::convert;
 use crate::error::Result;
 use crate::kernel::memory;
 use crate::scalar::Scalar;
@@ -32,6 +34,34 @@ pub enum AnyTensor {
     Complex32(Tensor<Complex32>),
     /// From NumPy's `complex128`.
     Complex64(Tensor<Complex64>),
+}
+
+impl AnyTensor {
+    /// The same entries in one scalar type. They are not copied if they have it already.
+    ///
+    /// # Errors
+    /// If an entry is too large for that type, or has an imaginary part that it cannot hold.
+    pub fn cast<T: Scalar>(self) -> Result<Tensor<T>> {
+        fn cast<From: Scalar, T: Scalar>(x: Tensor<From>) -> Result<Tensor<T>> {
+            let mut x = Some(x);
+            if let Some(same) = (&mut x as &mut dyn Any)
+                .downcast_mut()
+                .and_then(Option::take)
+            {
+                return Ok(same);
+            }
+            let x = x.expect("it was not taken");
+            let values = x.view().into_iter().map(|x| convert(x.widen(), "the data"));
+            Tensor::from_vec(x.shape(), values.collect::<Result<_>>()?)
+        }
+
+        match self {
+            Self::F32(x) => cast(x),
+            Self::F64(x) => cast(x),
+            Self::Complex32(x) => cast(x),
+            Self::Complex64(x) => cast(x),
+        }
+    }
 }
 
 /// Reads a NumPy `.npy` file of booleans, integers, floats or complex numbers, rounding each to `T`.

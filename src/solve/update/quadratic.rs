@@ -35,7 +35,8 @@ impl<T: Scalar> Quadratic<T> {
         self.rows.width()
     }
 
-    fn height(&self) -> usize {
+    /// The rows that each row of the factor has.
+    pub fn height(&self) -> usize {
         if self.shared.is_some() {
             1
         } else {

@@ -45,6 +45,11 @@ pub trait Gaps<T> {
         None
     }
 
+    /// The most weight that the observations of one cell have together, or a bound on it.
+    fn heaviest_cell(&self) -> f64 {
+        1.0
+    }
+
     /// Whether so little is missing that imputation will converge about as fast as complete data.
     fn suits_imputation(&self) -> bool;
 

@@ -66,6 +66,16 @@ impl<T: Scalar> Gaps<T> for Observations<T> {
         &self.entries
     }
 
+    fn heaviest_cell(&self) -> f64 {
+        let (entries, mut in_cell, mut heaviest_cell) = (&self.entries, 0.0, f64::MIN_POSITIVE);
+        for entry in 0..entries.len() {
+            let repeated = entry > 0 && entries.index(entry) == entries.index(entry - 1);
+            in_cell = entries.weight(entry) + if repeated { in_cell } else { 0.0 };
+            heaviest_cell = heaviest_cell.max(in_cell);
+        }
+        heaviest_cell
+    }
+
     /// On a list, an imputed sweep costs nearly as much as a row-wise one, and gains less.
     fn suits_imputation(&self) -> bool {
         false
@@ -80,15 +90,9 @@ impl<T: Scalar> Gaps<T> for Observations<T> {
     }
 
     fn imputation(&self, gain: f64, schedule: &Schedule) -> Result<Box<dyn Imputation<T> + '_>> {
-        let (entries, mut in_cell, mut heaviest_cell) = (&self.entries, 0.0, f64::MIN_POSITIVE);
-        for entry in 0..entries.len() {
-            let repeated = entry > 0 && entries.index(entry) == entries.index(entry - 1);
-            in_cell = entries.weight(entry) + if repeated { in_cell } else { 0.0 };
-            heaviest_cell = heaviest_cell.max(in_cell);
-        }
         Ok(Box::new(ModelPlusResidual {
-            residual: ListSweep::by_slices(entries, gain, schedule)?,
-            heaviest_cell,
+            residual: ListSweep::by_slices(&self.entries, gain, schedule)?,
+            heaviest_cell: self.heaviest_cell(),
             square: Padded::zeros(schedule.rank, schedule.rank)?,
             scratch: Scratch::default(),
         }))

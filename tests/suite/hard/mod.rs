@@ -7,6 +7,7 @@ mod missing;
 mod refusals;
 mod scale;
 mod starts;
+mod structured;
 
 use polyad::constraint::{Constraint, Hints};
 use polyad::ndarray::{Array2, ArrayRef2, ArrayRefD, Slice, s};

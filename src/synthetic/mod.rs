@@ -1,7 +1,10 @@
 //! Seeded test tensors whose decomposition is known.
 
+mod structured;
+
 use ndarray::{Array2, Axis};
 
+pub use self::structured::{block_terms, ragged};
 use crate::error::{
     Error, Result, check_count, check_mode, check_modes, check_non_negative, check_positive,
 };

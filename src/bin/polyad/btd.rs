@@ -1,0 +1,124 @@
+//! `polyad btd`.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, ValueEnum};
+use polyad::{Btd, BtdInit, BtdOptions, Data, FitMethod, Result, Terms, btd};
+
+use crate::flags::{Destination, Run, with_run};
+use crate::input::{Consumer, Input, Summary};
+use crate::output::Output;
+use crate::progress::Bar;
+use crate::structure::Constraints;
+
+/// Fit a sum of terms of low multilinear rank (a block term decomposition)
+#[derive(Args)]
+#[command(
+    allow_negative_numbers = true,
+    group = ArgGroup::new("terms").required(true),
+    after_help = "\
+Examples:
+  polyad btd cube.npy --ll1 5,5,8 --constraint nonnegative --output terms.npz
+  polyad btd x.npy --term 3,3,3 --term 2,2,1 --starts 10 --json"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub input: Input,
+
+    /// A term of ranks (L, L, 1) for each L
+    #[arg(long, value_name = "L1,L2,..", value_delimiter = ',', group = "terms")]
+    ll1: Option<Vec<usize>>,
+
+    /// A term with these ranks, one for each mode; may be repeated
+    #[arg(long, value_name = "A,B,..", value_parser = ranks, group = "terms")]
+    term: Vec<Ranks>,
+
+    /// The solver
+    #[arg(long, value_enum, default_value_t = Method::Auto)]
+    method: Method,
+
+    /// The start: auto, random, gevd, or a model file
+    #[arg(long, value_name = "START", default_value = "auto")]
+    init: PathBuf,
+
+    #[command(flatten)]
+    run: Run,
+
+    #[command(flatten)]
+    constraints: Constraints,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+#[derive(Clone)]
+struct Ranks(Vec<usize>);
+
+fn ranks(text: &str) -> Result<Ranks, &'static str> {
+    let ranks = text
+        .split(',')
+        .map(|rank| rank.trim().parse())
+        .collect::<Result<_, _>>();
+    ranks
+        .map(Ranks)
+        .map_err(|_| "expected ranks with commas between them, as in 3,3,2")
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// Alternating least squares, and then Gauss-Newton steps if that is slow
+    Auto,
+    /// Alternating least squares
+    Als,
+    /// The Gauss-Newton method
+    Nls,
+}
+
+impl Consumer for Arguments {
+    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
+        let init = match self.init.to_str() {
+            Some("auto") => BtdInit::Auto,
+            Some("random") => BtdInit::Random,
+            Some("gevd") => BtdInit::Gevd,
+            _ => (&Btd::<X::Elem>::load(&self.init)?).into(),
+        };
+        let (name, method) = match self.method {
+            Method::Auto => ("auto", FitMethod::Auto),
+            Method::Als => ("als", FitMethod::Als),
+            Method::Nls => ("nls", FitMethod::Nls),
+        };
+        let bar = Bar::new(self.run.max_iters);
+        let mut options = with_run!(BtdOptions::default(), self.run)
+            .init(init)
+            .method(method)
+            .observer(bar.observer());
+        for (mode, constraint) in self
+            .constraints
+            .resolve(summary.shape, 0..summary.shape.len())?
+        {
+            options = options.constrain(mode, constraint);
+        }
+        let terms = self.ll1.as_ref().map_or_else(
+            || Terms::multilinear(self.term.iter().map(|ranks| &ranks.0)),
+            Terms::ll1,
+        );
+        let fit = btd(data, terms, options)?;
+
+        output.line(
+            "model",
+            format_args!("block terms of ranks {:?}, by {name}", fit.model.ranks()),
+        );
+        output.field("method", name);
+        output.field("ranks", fit.model.ranks());
+        output.weights(
+            fit.model
+                .terms()
+                .iter()
+                .map(|term| term.norm())
+                .collect::<Result<_>>()?,
+        );
+        output.stages(&fit.report.stages);
+        output.report(&fit.report);
+        self.destination.save(|path| fit.model.save(path), output)
+    }
+}

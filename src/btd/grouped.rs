@@ -1,0 +1,128 @@
+//! A start for terms of ranks `(L, L, 1)`: a CPD with as many components, grouped by their last modes.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+
+use super::BtdOptions;
+use super::layout::{Layout, wide_modes};
+use crate::constraint::Hints;
+use crate::cpd::problem::Problem;
+use crate::cpd::{CpdAuto, CpdOptions};
+use crate::error::Result;
+use crate::linalg::{Matrix, multiply};
+use crate::model::{Btd, Cpd, Tucker};
+use crate::scalar::Scalar;
+use crate::solve::Control;
+use crate::tensor::{Tensor, columns};
+
+/// Deals the numbers below the sum of `sizes` into clusters of those sizes, in that order. The largest
+/// size takes the tightest cluster first.
+pub fn clusters(sizes: &[usize], distance: impl Fn(usize, usize) -> f64) -> Vec<Vec<usize>> {
+    let (mut left, mut order) = (
+        Vec::from_iter(0..sizes.iter().sum::<usize>()),
+        Vec::from_iter(0..sizes.len()),
+    );
+    order.sort_by_key(|&place| std::cmp::Reverse(sizes[place]));
+    let mut clusters = vec![Vec::new(); sizes.len()];
+    for place in order {
+        let around = |&seed: &usize| {
+            let mut nearest = left.clone();
+            nearest.sort_by(|&i, &j| distance(seed, i).total_cmp(&distance(seed, j)));
+            nearest.truncate(sizes[place]);
+            (distance(seed, nearest[sizes[place] - 1]), nearest)
+        };
+        clusters[place] = left
+            .iter()
+            .map(around)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .expect("each size is at least 1")
+            .1;
+        left.retain(|i| !clusters[place].contains(i));
+    }
+    clusters
+}
+
+/// There is none unless all terms are matrices in the same two modes, and the CPD can be had.
+pub fn grouped_cpd<T: Scalar>(
+    problem: &Problem<'_, T>,
+    layout: &Layout,
+    options: &BtdOptions,
+    control: &Control,
+) -> Option<Btd<Complex64>> {
+    let order = problem.data.shape().len();
+    let wide: Vec<usize> = (0..order)
+        .filter(|mode| {
+            layout
+                .ranks
+                .iter()
+                .any(|ranks| wide_modes(ranks).contains(mode))
+        })
+        .collect();
+    if wide.len() > 2 {
+        return None;
+    }
+    let mut of_cpd = CpdOptions::default();
+    of_cpd.control = problem.rough(control);
+    for (only, constraint) in &options.constraints {
+        let carries_over = |mode: &usize| {
+            wide.contains(mode) || constraint.0.hints().contains(Hints::INDEPENDENT_COLUMNS)
+        };
+        for mode in (0..order)
+            .filter(|&mode| only.is_none_or(|only| only == mode))
+            .filter(carries_over)
+        {
+            of_cpd = of_cpd.constrain(mode, constraint.clone());
+        }
+    }
+    let fit = CpdAuto::new(of_cpd)
+        .solve(problem.data, problem.rank)
+        .ok()?;
+    group(&fit.model.cast().ok()?, layout, &wide).ok()
+}
+
+/// In the other modes, a term has the columns of the component at the centre of its cluster.
+fn group(model: &Cpd<Complex64>, layout: &Layout, wide: &[usize]) -> Result<Btd<Complex64>> {
+    let (unit, mut cosines) = (
+        model.to_unit(),
+        Array2::<Complex64>::ones((model.rank(), model.rank())),
+    );
+    let mut shares = cosines.clone();
+    for mode in (0..model.order()).filter(|mode| !wide.contains(mode)) {
+        let own = multiply(
+            Matrix::of(&unit.factors[mode]).adjoint(),
+            Matrix::of(&unit.factors[mode]),
+        )?;
+        let norms = columns::norms(&model.factors()[mode]);
+        shares.indexed_iter_mut().for_each(|((r, s), share)| {
+            *share *= own[[r, s]] * (norms[s] / norms[r].max(f64::MIN_POSITIVE))
+        });
+        cosines *= &own;
+    }
+
+    let sizes: Vec<usize> = layout
+        .ranks
+        .iter()
+        .map(|ranks| ranks.iter().copied().fold(1, usize::max))
+        .collect();
+    let term = |(cluster, ranks): (Vec<usize>, &Vec<usize>)| {
+        let entry = |index: &[usize]| {
+            let l = index.iter().copied().fold(0, usize::max);
+            let is_diagonal = wide.iter().all(|&mode| index[mode] == l);
+            shares[[cluster[0], cluster[l]]] * model.weights()[cluster[l]] * f64::from(is_diagonal)
+        };
+        let factors = model
+            .factors()
+            .iter()
+            .zip(ranks)
+            .map(|(factor, &rank)| columns::select(factor, &cluster[..rank]));
+        Tucker::new(Tensor::from_fn(ranks, entry)?, factors.collect())
+    };
+    let clusters = clusters(&sizes, |r, s| -cosines[[r, s]].norm());
+    Btd::new(
+        clusters
+            .into_iter()
+            .zip(&layout.ranks)
+            .map(term)
+            .collect::<Result<_>>()?,
+    )
+}

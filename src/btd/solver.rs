@@ -1,0 +1,173 @@
+//! The block term decomposition.
+
+use std::cell::OnceCell;
+use std::time::Instant;
+
+use num_complex::Complex64;
+
+use super::algebraic::Route;
+use super::blocks::Blocks;
+use super::layout::Layout;
+use super::options::BlockModel;
+use super::start::Fitter;
+use super::{BtdInit, BtdOptions};
+use crate::cpd::degeneracy::of_congruences;
+use crate::cpd::problem::Problem;
+use crate::error::{Error, Result, check_modes, check_shape};
+use crate::linked::plain_options;
+use crate::model::{Btd, Terms};
+use crate::scalar::Scalar;
+use crate::solve::{Decomposer, Fit, Restart};
+use crate::tensor::{Data, Operand};
+
+/// Fits a sum of terms of low multilinear rank.
+///
+/// It minimises `1/2 |X - sum of terms|^2`, over the observed entries if some are missing, by the
+/// [method](BtdOptions::method) asked for. By default it first fits a compression of the data.
+///
+/// If two modes are each at least as long as the sum of the terms' ranks in it, that fit starts from
+/// an algebraic solution, which is exact without noise. Otherwise terms of ranks `(L, L, 1)` start
+/// from a CPD, and others at random. Local minima are then common, so try several [starts](BtdOptions::starts).
+///
+/// A sweep costs as much as one of a CPD with `L` components for a term of ranks `(L, L, 1)`, and
+/// for any other as many as its core has fibres along its longest mode. Without constraints, each
+/// term comes back in the form of its MLSVD, and terms of equal ranks are sorted by norm.
+///
+/// Sources: De Lathauwer, SIAM J. Matrix Analysis and Applications 30 (2008); Sorber, Van Barel and
+/// De Lathauwer, SIAM J. Optimization 23 (2013).
+///
+/// # Errors
+/// As for [`cpd_als`](crate::cpd_als); if a rank is above its mode's length or the product of the
+/// term's other ranks; or if the cores have over 4096 entries.
+///
+/// ```
+/// use polyad::{BtdOptions, Terms, btd, synthetic};
+///
+/// let truth = synthetic::block_terms::<f64>(&[10, 11, 6], &Terms::ll1([2, 3]), 0)?;
+/// let fit = btd(&truth.to_tensor()?, Terms::ll1([2, 3]), BtdOptions::default())?;
+///
+/// assert!(fit.report.relative_error < 1e-12);
+/// assert!(fit.model.match_to(&truth)?.score > 0.999_999);
+/// assert_eq!(fit.model.terms()[1].ranks(), [3, 3, 1]);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn btd<X: Data + ?Sized>(
+    data: &X,
+    terms: Terms,
+    options: BtdOptions,
+) -> Result<Fit<Btd<X::Elem>>> {
+    BtdSolver::new(options).decompose(data, terms)
+}
+
+/// [`btd()`] as a reusable [`Decomposer`].
+#[derive(Clone, Debug, Default)]
+pub struct BtdSolver {
+    options: BtdOptions,
+}
+
+impl BtdSolver {
+    /// The solver with these options.
+    pub fn new(options: BtdOptions) -> Self {
+        Self { options }
+    }
+}
+
+impl<X: Data + ?Sized> Decomposer<X> for BtdSolver {
+    type Rank = Terms;
+    type Model = Btd<X::Elem>;
+
+    fn decompose(&self, data: &X, terms: Terms) -> Result<Fit<Self::Model>> {
+        solve(&*data.operand(), &terms, &self.options)
+    }
+
+    fn restart(&self, restart: Restart) -> Option<Self> {
+        Some(Self::new(self.options.restarted(restart)))
+    }
+}
+
+pub fn solve<T: Scalar>(
+    data: &dyn Operand<T>,
+    terms: &Terms,
+    options: &BtdOptions,
+) -> Result<Fit<Btd<T>>> {
+    let (began, settings) = (Instant::now(), options.settings());
+    check_modes(data.shape())?;
+    settings.validate()?;
+    let layout = Layout::new(terms, data.shape())?;
+    let given = given::<T>(&options.init, &layout, data.shape())?;
+    let route = Route::find(&layout, data.shape());
+    let route = if options.init == BtdInit::Gevd {
+        Some(route?)
+    } else {
+        route.ok()
+    };
+
+    let plain = plain_options(&settings);
+    let problem = Problem::new(data, layout.rank(), &plain)?;
+    let blocks = Blocks::new(problem, layout.links()?, options)?;
+    let fitter = Fitter {
+        blocks,
+        layout,
+        route,
+        terms,
+        options,
+        compressed: OnceCell::new(),
+    };
+    settings
+        .search
+        .best(&settings.control, began, |control, began| {
+            let mut stages = Vec::new();
+            let model = match (&options.init, control.restart.number) {
+                (BtdInit::Model(_), 0) => given.cloned(),
+                (BtdInit::Gevd, 0) => Some(fitter.algebraic(control, &mut stages)?),
+                (BtdInit::Auto, _) if control.interruption(began).is_none() => fitter
+                    .by_core(control, &mut stages)
+                    .or_else(|| fitter.by_cpd(control, &mut stages)),
+                _ => None,
+            };
+            let start = model.map_or_else(
+                || fitter.blocks.random_start(control),
+                |model| fitter.start_at(&model),
+            )?;
+            let (unknowns, mut report) = fitter
+                .blocks
+                .network
+                .run(start, &settings, control, began)?;
+
+            let model = fitter.model_of(&unknowns)?;
+            let (norms, congruences) = model.congruences(&model)?;
+            report.stages.splice(..0, stages);
+            report
+                .warnings
+                .extend(of_congruences::<T>(&norms[0], Some(&congruences)));
+            report.warnings.extend(fitter.blocks.warnings(&unknowns)?);
+            Ok(Fit::new(model, report))
+        })
+}
+
+fn given<'a, T: Scalar>(
+    init: &'a BtdInit,
+    layout: &Layout,
+    shape: &[usize],
+) -> Result<Option<&'a Btd<Complex64>>> {
+    let BtdInit::Model(model) = init else {
+        return Ok(None);
+    };
+    let BlockModel::Terms(model) = &*model.0 else {
+        return Err(Error::invalid(
+            "the starting model",
+            "a PARALIND",
+            "a block term decomposition",
+        ));
+    };
+    check_shape("the starting model", &model.shape(), shape)?;
+    if model.ranks() != layout.ranks {
+        let [found, wanted] = [&model.ranks(), &layout.ranks].map(|ranks| format!("{ranks:?}"));
+        return Err(Error::invalid(
+            "the list of the starting model's ranks",
+            found,
+            wanted,
+        ));
+    }
+    model.cast::<T>().map(|_| Some(model))
+}

@@ -1,0 +1,151 @@
+//! The first iterate of a coupled fit.
+
+use ndarray::Array2;
+use num_complex::Complex64;
+
+use super::CoupledInit;
+use super::problem::Problem;
+use crate::cpd::{CpdAuto, CpdOptions};
+use crate::element::times_power_of_two;
+use crate::error::Result;
+use crate::linked::Start;
+use crate::model::Cpd;
+use crate::random::Purpose;
+use crate::scalar::Scalar;
+use crate::solve::{Control, Stage};
+use crate::tensor::columns;
+
+impl<T: Scalar> Problem<'_, T> {
+    pub fn start(&self, control: &Control, stages: &mut Vec<Stage>) -> Result<Start<T>> {
+        let mut factors = vec![None; self.names.factors.len()];
+        let mut weights = vec![None; self.names.modes.len()];
+        if let Some(model) = self.given.as_ref().filter(|_| control.restart.number == 0) {
+            for (factor, (name, _)) in factors.iter_mut().zip(&self.names.factors) {
+                *factor = Some(model.factor(name)?.clone());
+            }
+            for (weights, set) in weights.iter_mut().zip(&self.data.sets) {
+                *weights = Some(
+                    model
+                        .weights(&set.name)?
+                        .iter()
+                        .map(|weight| weight.widen())
+                        .collect(),
+                );
+            }
+        } else if let Some((lead, model)) = self.lead_fit(control, stages) {
+            weights[lead] = Some(model.wide_weights().map(Complex64::from).collect());
+            for (&place, factor) in self.names.modes[lead].iter().zip(model.into_parts().1) {
+                factors[place] = Some(factor);
+            }
+        }
+        self.start_from(factors, weights, control)
+    }
+
+    /// The run does without it if it cannot be had.
+    fn lead_fit(&self, control: &Control, stages: &mut Vec<Stage>) -> Option<(usize, Cpd<T>)> {
+        let members = &self.network.members;
+        let order = |set: usize| {
+            self.data.sets[set]
+                .data
+                .shape()
+                .iter()
+                .filter(|&&size| size > 1)
+                .count()
+                .min(3)
+        };
+        let sets = (0..members.len())
+            .rev()
+            .filter(|&set| members[set].problem.scale.norm > 0.0);
+        let lead = sets.max_by(|&a, &b| {
+            order(a)
+                .cmp(&order(b))
+                .then(members[a].log_weight.total_cmp(&members[b].log_weight))
+        });
+        let lead = lead.filter(|_| self.options.init == CoupledInit::Auto)?;
+
+        let (set, modes) = (&self.data.sets[lead], &self.names.modes[lead]);
+        let mut options = CpdOptions::default().ridge(self.options.ridge / set.weight);
+        options.control = members[lead].problem.rough(control);
+        for (mode, &factor) in modes
+            .iter()
+            .enumerate()
+            .filter(|&(mode, factor)| !modes[..mode].contains(factor))
+        {
+            let tied: Vec<usize> = (mode..modes.len())
+                .filter(|&other| modes[other] == factor)
+                .collect();
+            if tied.len() > 1 {
+                options = options.symmetric(tied);
+            }
+            let constraints = self
+                .options
+                .constraints_of(&self.names.factors[factor].0)
+                .into_iter();
+            options = constraints.fold(options, |options, constraint| {
+                options.constrain(mode, constraint)
+            });
+        }
+        let fit = CpdAuto::new(options).solve(&*set.data, self.rank).ok()?;
+        stages.push(Stage::new("cpd", false, 0));
+        Some((lead, fit.model))
+    }
+
+    /// From what is known of the factors and of each set's weights, in the user's units.
+    fn start_from(
+        &self,
+        factors: Vec<Option<Array2<T>>>,
+        weights: Vec<Option<Vec<Complex64>>>,
+        control: &Control,
+    ) -> Result<Start<T>> {
+        let (network, mut random) = (&self.network, control.random(Purpose::Redraw));
+        let (mut matrices, mut norms, mut blind) = (Vec::new(), Vec::new(), Vec::new());
+        for (unknown, known) in factors.into_iter().enumerate() {
+            let (mut matrix, mut own) =
+                (network.random(unknown, &mut random)?, vec![1.0; self.rank]);
+            match (known, network.rigid_exponent(unknown)) {
+                (None, _) => blind.push(unknown),
+                (Some(factor), Some(exponent)) => {
+                    matrix = factor.mapv(|x| x.unscaled(exponent.exp2()))
+                }
+                // A zero column would stay zero, so it keeps a direction and gets no weight.
+                (Some(mut factor), None) => {
+                    own = columns::normalize(&mut factor);
+                    (0..self.rank)
+                        .filter(|&r| own[r] > 0.0)
+                        .for_each(|r| matrix.column_mut(r).assign(&factor.column(r)));
+                }
+            }
+            matrices.push(matrix);
+            norms.push(own);
+        }
+
+        matrices.resize(network.dims.len(), Array2::ones((1, self.rank)));
+        for (set, known) in weights.into_iter().enumerate() {
+            let scaled = |(r, weight): (usize, Complex64)| {
+                let size: f64 = self.names.modes[set]
+                    .iter()
+                    .map(|&factor| norms[factor][r])
+                    .product();
+                let [re, im] = [weight.re, weight.im]
+                    .map(|part| times_power_of_two(part * size, -self.weight_exponent(set)));
+                T::narrow(Complex64::new(re, im))
+            };
+            blind.extend(
+                known
+                    .is_none()
+                    .then(|| self.holder(set))
+                    .filter(|holder| !blind.contains(holder)),
+            );
+            let guess =
+                T::of_real(network.members[set].expected_norm() / (self.rank as f64).sqrt());
+            let weights = known.map_or(vec![guess; self.rank], |known| {
+                known.into_iter().enumerate().map(scaled).collect()
+            });
+            columns::multiply(&mut matrices[self.holder(set)], &weights);
+        }
+        Ok(Start {
+            unknowns: network.allowed(matrices)?,
+            blind,
+        })
+    }
+}

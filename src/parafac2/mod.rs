@@ -1,0 +1,165 @@
+//! PARAFAC2: slices that differ in their rows, as a CPD of their rotations.
+
+mod options;
+mod rotated;
+mod start;
+
+use std::time::Instant;
+
+pub use self::options::{AnyParafac2, Parafac2Init, Parafac2Options};
+use self::rotated::{Rotated, Slice};
+use crate::cpd::alternating::Alternating;
+use crate::cpd::problem::Problem;
+use crate::error::Result;
+use crate::model::Parafac2;
+use crate::scalar::Scalar;
+use crate::solve::{
+    Alternate, Decomposer, Fit, Iteration, Losses, Pace, Restart, Standing, iterate,
+};
+use crate::tensor::{Data, Factors};
+
+/// Fits a [`Parafac2`] model with `rank` components to slices that may differ in their number of rows.
+///
+/// The slices are matrices, or tensors, whose other modes match. It minimises half the sum of their
+/// squared errors. Each sweep turns every `P_k` to its best, by the orthogonal Procrustes solution, and
+/// then refits the CPD of the `P_k^H X_k` as [`cpd_als`](crate::cpd_als) does. That takes two passes
+/// over matrices. Missing entries are filled from the model, which is slow if they are most of the data.
+///
+/// The entries of `A` can change sign in ways that fit almost as well, so if they should not be
+/// negative, [say so](Parafac2Options::constrain). Try several [starts](Parafac2Options::starts).
+///
+/// Source: Kiers, ten Berge and Bro, Journal of Chemometrics 13 (1999).
+///
+/// # Errors
+/// As for [`cpd_als`](crate::cpd_als), with the number of the slice; if the slices' other modes differ;
+/// if one has fewer rows than the rank; or if the ragged mode is constrained.
+///
+/// ```
+/// use polyad::{Parafac2Options, parafac2, synthetic};
+///
+/// let truth = synthetic::ragged::<f64>(&[8, 12, 9, 15, 7, 10], &[20], 2, 0)?;
+/// let slices: Vec<_> = (0..6).map(|k| truth.slice(k)?.to_tensor()).collect::<Result<_, _>>()?;
+/// let fit = parafac2(&slices, 2, Parafac2Options::default())?;
+///
+/// assert!(fit.report.relative_error < 1e-6);
+/// assert_eq!(fit.model.ragged_factor(3)?.dim(), (15, 2));
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn parafac2<X: Data + Sync>(
+    slices: &[X],
+    rank: usize,
+    options: Parafac2Options,
+) -> Result<Fit<Parafac2<X::Elem>>> {
+    Parafac2Solver::new(options).decompose(slices, rank)
+}
+
+/// [`parafac2()`] as a reusable [`Decomposer`].
+#[derive(Clone, Debug, Default)]
+pub struct Parafac2Solver {
+    options: Parafac2Options,
+}
+
+impl Parafac2Solver {
+    /// The solver with these options.
+    pub fn new(options: Parafac2Options) -> Self {
+        Self { options }
+    }
+}
+
+impl<X: Data + Sync> Decomposer<[X]> for Parafac2Solver {
+    type Rank = usize;
+    type Model = Parafac2<X::Elem>;
+
+    fn decompose(&self, slices: &[X], rank: usize) -> Result<Fit<Self::Model>> {
+        let slices: Vec<Slice<'_, X::Elem>> = slices.iter().map(|slice| slice as _).collect();
+        solve(&slices, rank, &self.options)
+    }
+
+    fn restart(&self, restart: Restart) -> Option<Self> {
+        let mut options = self.options.clone();
+        options.control.restart = options.search.nested(restart);
+        Some(Self::new(options))
+    }
+}
+
+fn solve<T: Scalar>(
+    slices: &[Slice<'_, T>],
+    rank: usize,
+    options: &Parafac2Options,
+) -> Result<Fit<Parafac2<T>>> {
+    let began = Instant::now();
+    let (of_core, given) = options.checked(slices, rank)?;
+    let rotated = Rotated::new(slices, rank)?;
+    let problem = Problem::new(&rotated, rank, &of_core)?;
+
+    options
+        .search
+        .best(&options.control, began, |control, began| {
+            let factors = start::start(&rotated, &problem, given.as_ref(), &options.init, control)?;
+            let mut engine = Engine {
+                sweeps: Alternating::new(&problem, factors)?,
+                rotated: &rotated,
+                before: Vec::new(),
+            };
+            let mut report = iterate(&mut engine, control, began)?;
+            report.warnings.extend(rotated.warnings()?);
+            let Fit { model, report } = problem.finish(&engine.sweeps.factors, report)?;
+            Ok(Fit::new(
+                Parafac2::new(model, rotated.projections.take())?,
+                report,
+            ))
+        })
+}
+
+/// The sweeps of a CPD, each after a turn of the slices.
+struct Engine<'a, T: Scalar> {
+    sweeps: Alternating<'a, T>,
+    rotated: &'a Rotated<'a, T>,
+    /// The projections before the last sweep.
+    before: Vec<ndarray::Array2<T>>,
+}
+
+impl<T: Scalar> Alternate<T> for Engine<'_, T> {
+    fn paced(&mut self) -> (&mut Factors<T>, &mut Pace<T>) {
+        self.sweeps.paced()
+    }
+
+    fn sweep(&mut self) -> Result<()> {
+        self.before = self.rotated.turn(&self.sweeps.factors)?;
+        self.sweeps.sweep()?;
+        self.rotated.take_failure()
+    }
+
+    fn measure(&mut self) -> Result<Losses> {
+        self.sweeps.measure()
+    }
+
+    fn admit(&mut self) -> bool {
+        self.sweeps.admit()
+    }
+
+    fn prepare(&mut self) {
+        self.sweeps.prepare();
+    }
+
+    fn undo(&mut self) {
+        self.rotated
+            .projections
+            .replace(std::mem::take(&mut self.before));
+    }
+}
+
+impl<T: Scalar> Iteration for Engine<'_, T> {
+    fn step(&mut self) -> Result<Standing> {
+        let losses = self.take_step()?;
+        self.sweeps.standing(losses)
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        self.sweeps.assess()
+    }
+
+    fn floor(&self) -> f64 {
+        self.sweeps.floor()
+    }
+}

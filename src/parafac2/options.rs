@@ -1,0 +1,169 @@
+//! The options of PARAFAC2, and the checks that come before the data is read.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::rotated::Slice;
+use crate::constraint::AnyConstraint;
+use crate::cpd::{CpdOptions, Init};
+use crate::error::{
+    Error, Result, check_count, check_modes, check_order, check_positive, check_shape,
+};
+use crate::model::Parafac2;
+use crate::scalar::Scalar;
+use crate::solve::{Control, Search, control_setters, starts_setter};
+
+/// Where [`parafac2`](crate::parafac2()) starts. Unless it is given, `B` is the identity.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Parafac2Init {
+    /// The leading singular vectors of each shared mode, and equal entries in `A`.
+    #[default]
+    Auto,
+    /// Random shared factors, and random positive entries in `A`.
+    Random,
+    /// A model of the data's shapes and the wanted rank. Pass it to [`Parafac2Options::init`].
+    Model(AnyParafac2),
+}
+
+/// A [`Parafac2`] model of any scalar type, held without loss.
+#[derive(Clone, Debug, PartialEq)]
+pub struct AnyParafac2(Arc<Parafac2<Complex64>>);
+
+impl<T: Scalar> From<&Parafac2<T>> for Parafac2Init {
+    fn from(model: &Parafac2<T>) -> Self {
+        Self::Model(AnyParafac2(Arc::new(
+            model.cast().expect("every scalar widens"),
+        )))
+    }
+}
+
+/// Options for [`parafac2`](crate::parafac2()). Setters cannot fail: the solver checks the values.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Parafac2Options {
+    pub(super) control: Control,
+    pub(super) search: Search,
+    pub(super) init: Parafac2Init,
+    accelerate: bool,
+    ridge: f64,
+    constraints: Vec<(usize, AnyConstraint)>,
+}
+
+impl Default for Parafac2Options {
+    fn default() -> Self {
+        Self {
+            control: Control::default(),
+            search: Search::default(),
+            init: Parafac2Init::Auto,
+            accelerate: true,
+            ridge: 0.0,
+            constraints: Vec::new(),
+        }
+    }
+}
+
+impl Parafac2Options {
+    control_setters!();
+    starts_setter!();
+
+    /// Sets the start: a [`Parafac2Init`], or a reference to a model of any scalar type.
+    pub fn init(mut self, init: impl Into<Parafac2Init>) -> Self {
+        self.init = init.into();
+        self
+    }
+
+    /// Whether to extrapolate between sweeps: on by default. It never raises the loss.
+    pub fn accelerate(mut self, accelerate: bool) -> Self {
+        self.accelerate = accelerate;
+        self
+    }
+
+    /// As for [`CpdOptions::ridge`], on the factors `A`, `B`, `C` and so on.
+    pub fn ridge(mut self, weight: f64) -> Self {
+        self.ridge = weight;
+        self
+    }
+
+    /// Constrains mode 0, which has a row for each slice, or a shared mode, which count from 2. Mode 1
+    /// is the ragged one, and cannot be constrained.
+    pub fn constrain(mut self, mode: usize, constraint: impl Into<AnyConstraint>) -> Self {
+        self.constraints.push((mode, constraint.into()));
+        self
+    }
+
+    /// The options of the CPD of the turned slices, and the user's start.
+    pub(super) fn checked<T: Scalar>(
+        &self,
+        slices: &[Slice<'_, T>],
+        rank: usize,
+    ) -> Result<(CpdOptions, Option<Parafac2<T>>)> {
+        check_positive("the number of slices", slices.len())?;
+        check_positive("the number of starts", self.search.starts)?;
+        let shapes: Vec<Vec<usize>> = slices
+            .iter()
+            .map(|slice| slice.operand().shape().to_vec())
+            .collect();
+        for (k, shape) in shapes.iter().enumerate() {
+            check_slice(shape, &shapes[0], rank)
+                .map_err(|error| error.in_part(format_args!("slice {k}")))?;
+        }
+        let mut options = CpdOptions::default()
+            .init(Init::Random)
+            .accelerate(self.accelerate)
+            .ridge(self.ridge);
+        options.control = self.control.clone();
+        for &(mode, ref constraint) in &self.constraints {
+            if mode == 1 {
+                let reason = "that is the ragged mode, whose factors are rotations of one another";
+                return Err(Error::incompatible(
+                    format_args!("{} on mode 1", constraint.0.name()),
+                    reason,
+                ));
+            }
+            options = options.constrain(mode, constraint.clone());
+        }
+        let shape = [&[slices.len(), rank], &shapes[0][1..]].concat();
+        options.validate(&shape, rank)?;
+
+        let Parafac2Init::Model(AnyParafac2(model)) = &self.init else {
+            return Ok((options, None));
+        };
+        check_count("the rank of the starting model", model.rank(), rank)?;
+        check_shape(
+            "the core of the starting model",
+            &model.core().shape(),
+            &shape,
+        )?;
+        for (k, (projection, shape)) in model.projections().iter().zip(&shapes).enumerate() {
+            check_shape(
+                format_args!("projection {k} of the starting model"),
+                projection.shape(),
+                &[shape[0], rank],
+            )?;
+        }
+        Ok((options, Some(model.cast()?)))
+    }
+}
+
+fn check_slice(shape: &[usize], first: &[usize], rank: usize) -> Result<()> {
+    check_modes(shape)?;
+    check_order(shape.len() + 1)?;
+    if shape.len() < 2 {
+        return Err(Error::invalid(
+            "the number of modes",
+            shape.len(),
+            "at least 2",
+        ));
+    }
+    check_shape("it", shape, &[&shape[..1], &first[1..]].concat())?;
+    match shape[0] >= rank {
+        true => Ok(()),
+        false => Err(Error::invalid(
+            "the number of rows",
+            shape[0],
+            format_args!("at least the rank, {rank}"),
+        )),
+    }
+}

@@ -1,0 +1,308 @@
+//! The tensor of the turned slices `P_k^H X_k`, as data for the CPD's engine. It is never formed.
+//!
+//! The engine sees the norm and the residual of the slices themselves. Its equations hold for those
+//! too, since what the `P_k` leave out does not depend on the factors.
+
+use std::cell::RefCell;
+
+use ndarray::{Array2, ArrayRef2, Axis};
+
+use crate::constraint::polar;
+use crate::cpd::grams::Grams;
+use crate::element::{euclidean, gain_for};
+use crate::error::{Error, Result};
+use crate::kernel::{Padded, parallel};
+use crate::linalg::{Matrix, Store, Threads, multiply};
+use crate::scalar::Scalar;
+use crate::solve::Warning;
+use crate::tensor::{Data, Factors, Operand, Schedule, Storage, Sweep};
+
+/// A slice takes as long as this many multiplications for each component, however small it is.
+const SLICE_WORK: f64 = 2e4;
+
+pub type Slice<'a, T> = &'a (dyn Data<Elem = T> + Sync);
+
+pub struct Rotated<'a, T: Scalar> {
+    slices: Slices<'a, T>,
+    shape: Vec<usize>,
+    norm: f64,
+    weight_unit: f64,
+    pub projections: RefCell<Vec<Array2<T>>>,
+    /// For each slice, `P_k^H` times the MTTKRP of its rows, as of the last turn.
+    reduced: RefCell<Vec<Array2<T>>>,
+    /// A sweep has no way to report one.
+    failure: RefCell<Option<Error>>,
+}
+
+/// What threads share.
+struct Slices<'a, T: Scalar> {
+    data: &'a [Slice<'a, T>],
+    gain: f64,
+    /// Each one's unit of weight, over the heaviest cell of any.
+    weights: Vec<f64>,
+    has_gaps: bool,
+    work: f64,
+}
+
+impl<'a, T: Scalar> Rotated<'a, T> {
+    /// For slices whose shapes have been checked.
+    pub fn new(data: &'a [Slice<'a, T>], rank: usize) -> Result<Self> {
+        let (mut norms, mut weights, mut weight_unit) = (Vec::new(), Vec::new(), f64::MIN_POSITIVE);
+        let (mut has_gaps, mut work) = (false, 0.0);
+        for (k, slice) in data.iter().enumerate() {
+            let slice = slice.operand();
+            norms.push(
+                slice
+                    .norm()
+                    .map_err(|error| error.in_part(format_args!("slice {k}")))?,
+            );
+            weights.push(slice.weight_unit());
+            weight_unit = weight_unit
+                .max(slice.weight_unit() * slice.gaps().map_or(1.0, |gaps| gaps.heaviest_cell()));
+            has_gaps |= slice.gaps().is_some();
+            work += slice.sweep_work() + SLICE_WORK;
+        }
+        weights
+            .iter_mut()
+            .for_each(|weight| *weight = (*weight / weight_unit).min(f64::MAX));
+        norms
+            .iter_mut()
+            .zip(&weights)
+            .for_each(|(norm, weight)| *norm *= weight.sqrt());
+        let norm = if norms.contains(&f64::INFINITY) {
+            f64::INFINITY
+        } else {
+            euclidean(&norms)
+        };
+        Ok(Self {
+            slices: Slices {
+                data,
+                gain: gain_for(norm.min(f64::MAX)),
+                weights,
+                has_gaps,
+                work,
+            },
+            shape: [&[data.len(), rank], &data[0].operand().shape()[1..]].concat(),
+            norm,
+            weight_unit,
+            projections: RefCell::default(),
+            reduced: RefCell::default(),
+            failure: RefCell::default(),
+        })
+    }
+
+    pub fn data(&self) -> &[Slice<'a, T>] {
+        self.slices.data
+    }
+
+    /// Turns each slice to its best for these factors, and returns the projections that it had.
+    pub fn turn(&self, factors: &Factors<T>) -> Result<Vec<Array2<T>>> {
+        let (slices, before) = (&self.slices, self.projections.take());
+        let turn = |found: &mut Vec<(Array2<T>, Array2<T>)>, k: usize, own: &Factors<T>| {
+            let product = slices.mttkrp(k, 0, own)?;
+            let mixed = (&factors.get(1).view() * &factors.get(0).view().row(k)).mapv_into(T::conj);
+            let projection = polar(&multiply(
+                Matrix::of(&product.view()),
+                Matrix::of(&mixed).transposed(),
+            )?)?;
+            let reduced = multiply(
+                Matrix::of(&projection).adjoint(),
+                Matrix::of(&product.view()),
+            )?;
+            found.push((projection, reduced));
+            Ok(())
+        };
+        let (projections, reduced) = slices
+            .fold(factors, &before, turn)?
+            .into_iter()
+            .flatten()
+            .unzip();
+        self.projections.replace(projections);
+        self.reduced.replace(reduced);
+        Ok(before)
+    }
+
+    pub fn take_failure(&self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// For slices, and indices of the shared modes, in which nothing was observed.
+    pub fn warnings(&self) -> Result<Vec<Warning>> {
+        let mut counts: Vec<Vec<usize>> = self.shape.iter().map(|&size| vec![0; size]).collect();
+        for (k, slice) in self.slices.data.iter().enumerate() {
+            let slice = slice.operand();
+            let Some(gaps) = slice.gaps() else {
+                return Ok(Vec::new());
+            };
+            for (mode, sums) in counts.iter_mut().enumerate().skip(2) {
+                sums.iter_mut()
+                    .zip(gaps.counts(mode - 1)?)
+                    .for_each(|(sum, count)| *sum += count);
+            }
+            counts[0][k] = gaps.counts(0)?.iter().sum();
+        }
+        let modes = (0..counts.len()).filter(|&mode| mode != 1);
+        Ok(modes
+            .filter_map(|mode| Warning::unobserved(mode, &counts[mode]))
+            .collect())
+    }
+
+    /// Adds it to `out`. The first two modes need no pass while the shared factors are those of the last turn.
+    fn try_mttkrp(&self, mode: usize, factors: &Factors<T>, out: &mut ArrayRef2<T>) -> Result<()> {
+        if mode > 1 {
+            let slices = &self.slices;
+            let add = |sum: &mut Option<Array2<T>>, k: usize, own: &Factors<T>| {
+                let product = slices.mttkrp(k, mode - 1, own)?;
+                *sum.get_or_insert_with(|| Array2::zeros(product.view().dim())) += &product.view();
+                Ok(())
+            };
+            slices
+                .fold(factors, &self.projections.borrow(), add)?
+                .iter()
+                .flatten()
+                .for_each(|sum| out.scaled_add(T::one(), sum));
+            return Ok(());
+        }
+        let other = factors.get(1 - mode).view().mapv(T::conj);
+        for (k, reduced) in self.reduced.borrow().iter().enumerate() {
+            match mode {
+                0 => out.row_mut(k).assign(&(reduced * &other).sum_axis(Axis(0))),
+                _ => out.scaled_add(T::one(), &(reduced * &other.row(k))),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Scalar> Slices<'_, T> {
+    /// Visits each slice with the factors of its own CPD, in stretches that threads share. Each stretch
+    /// has a state of its own, and the states are returned in order.
+    fn fold<State: Default + Send>(
+        &self,
+        factors: &Factors<T>,
+        projections: &[Array2<T>],
+        visit: impl Fn(&mut State, usize, &Factors<T>) -> Result<()> + Sync,
+    ) -> Result<Vec<State>> {
+        let threads = parallel::threads_for(self.work * factors.rank() as f64 / 8.0);
+        let (count, stretch) = (
+            self.data.len(),
+            self.data.len().div_ceil(parallel::tasks_for(threads)),
+        );
+        let run = |(): &mut (), first: usize| {
+            let shared: Vec<_> = factors.all()[1..].iter().map(Padded::view).collect();
+            let (mut own, mut state) = (
+                Factors::copied_from(shared.iter().map(|view| &**view))?,
+                State::default(),
+            );
+            for (k, projection) in projections.iter().enumerate().skip(first).take(stretch) {
+                let mixed = &factors.get(1).view() * &factors.get(0).view().row(k);
+                let mut rows = Padded::zeros(projection.nrows(), factors.rank())?;
+                T::matmul(
+                    rows.view_mut(),
+                    Store::Replace,
+                    Matrix::of(projection),
+                    Matrix::of(&mixed),
+                    Threads::One,
+                );
+                *own.edit(0) = rows;
+                visit(&mut state, k, &own)?;
+            }
+            Ok(state)
+        };
+        parallel::map(threads.min(count), (0..count).step_by(stretch), run)
+            .into_iter()
+            .collect()
+    }
+
+    /// That of one slice, with its gaps filled from the model up to the weight of the heaviest cell.
+    fn mttkrp(&self, k: usize, mode: usize, own: &Factors<T>) -> Result<Padded<T>> {
+        let (slice, rank) = (self.data[k].operand(), own.rank());
+        let schedule = Schedule {
+            rank,
+            modes: vec![mode],
+            continuous: false,
+        };
+        let mut product = Padded::zeros(slice.shape()[mode], rank)?;
+        if !self.has_gaps {
+            slice
+                .sweep(self.gain, &schedule)?
+                .mttkrp(mode, own, &mut product);
+            return Ok(product);
+        }
+
+        let gram = Grams::new(own)?.product(Some(mode), own);
+        let mut filled = gram.clone();
+        match slice.gaps() {
+            Some(gaps) => {
+                gaps.imputation(self.gain, &schedule)?
+                    .mttkrp(mode, own, &mut filled, &mut product)
+            }
+            None => slice
+                .sweep(self.gain, &schedule)?
+                .mttkrp(mode, own, &mut product),
+        }
+        let weight = T::of_real(self.weights[k]);
+        product.view_mut().mapv_inplace(|x| x * weight);
+        let rest = gram - filled * weight;
+        T::matmul(
+            product.view_mut(),
+            Store::Add,
+            Matrix::of(&own.get(mode).view()),
+            Matrix::of(&rest),
+            Threads::One,
+        );
+        Ok(product)
+    }
+}
+
+impl<T: Scalar> Operand<T> for Rotated<'_, T> {
+    fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    fn storage(&self) -> Storage {
+        Storage::Model
+    }
+
+    fn sweep_work(&self) -> f64 {
+        self.slices.work
+    }
+
+    fn weight_unit(&self) -> f64 {
+        self.weight_unit
+    }
+
+    fn norm(&self) -> Result<f64> {
+        Ok(self.norm)
+    }
+
+    fn sweep(&self, _: f64, _: &Schedule) -> Result<Box<dyn Sweep<T> + '_>> {
+        Ok(Box::new(self))
+    }
+
+    fn squared_residual(&self, gain: f64, factors: &Factors<T>) -> Result<f64> {
+        let slices = &self.slices;
+        let add = |sum: &mut f64, k: usize, own: &Factors<T>| {
+            *sum += slices.weights[k] * slices.data[k].operand().squared_residual(gain, own)?;
+            Ok(())
+        };
+        Ok(slices
+            .fold(factors, &self.projections.borrow(), add)?
+            .into_iter()
+            .sum())
+    }
+}
+
+impl<T: Scalar> Sweep<T> for &Rotated<'_, T> {
+    fn mttkrp(&mut self, mode: usize, factors: &Factors<T>, out: &mut Padded<T>) {
+        out.reshape(self.shape[mode], factors.rank());
+        out.as_mut_slice().fill(T::zero());
+        if let Err(error) = self.try_mttkrp(mode, factors, &mut out.view_mut()) {
+            self.failure.replace(Some(error));
+        }
+    }
+
+    fn is_filled(&self) -> bool {
+        self.slices.has_gaps
+    }
+}

@@ -1,0 +1,111 @@
+//! The first iterate of PARAFAC2.
+
+use ndarray::{Array2, s};
+
+use super::Parafac2Init;
+use super::rotated::{Rotated, Slice};
+use crate::constraint::{Hints, polar};
+use crate::cpd::problem::Problem;
+use crate::error::Result;
+use crate::linalg::{Matrix, multiply};
+use crate::model::{Cpd, Parafac2};
+use crate::random::{Purpose, Random};
+use crate::scalar::Scalar;
+use crate::solve::Control;
+use crate::tensor::{Factors, Operand, columns};
+
+/// Singular vectors need only be roughly right, since the sweeps go on where these leave off.
+const POWER_STEPS: usize = 3;
+
+/// The factors, in the solver's units. It sets the projections too.
+pub fn start<T: Scalar>(
+    rotated: &Rotated<'_, T>,
+    problem: &Problem<'_, T>,
+    given: Option<&Parafac2<T>>,
+    init: &Parafac2Init,
+    control: &Control,
+) -> Result<Factors<T>> {
+    let is_first = control.restart.number == 0;
+    if let Some(model) = given.filter(|_| is_first) {
+        rotated.projections.replace(
+            model
+                .projections()
+                .iter()
+                .map(|projection| polar(projection))
+                .collect::<Result<_>>()?,
+        );
+        return problem.start_at(Some(model.core()), control);
+    }
+
+    let (mut random, rank) = (control.random(Purpose::Redraw), problem.rank);
+    let is_singular = is_first && *init == Parafac2Init::Auto;
+    let share = |_| {
+        T::of_real(if is_singular {
+            1.0
+        } else {
+            1.5 - random.uniform()
+        })
+    };
+    let mut factors = vec![
+        Array2::from_shape_fn((rotated.data().len(), rank), share),
+        Array2::eye(rank),
+    ];
+    for (mode, &size) in rotated.shape().iter().enumerate().skip(2) {
+        let mut factor: Array2<T> = random.matrix(size, rank)?;
+        if is_singular {
+            let vectors = singular_vectors(rotated, mode - 1, problem, &mut random)?;
+            factor.slice_mut(s![.., ..vectors.ncols()]).assign(&vectors);
+        }
+        if problem.structure.group_of(mode).is(Hints::NON_NEGATIVE) {
+            factor.mapv_inplace(|x| T::of_real(x.modulus()));
+        }
+        factors.push(factor);
+    }
+    factors
+        .iter_mut()
+        .for_each(|factor| drop(columns::normalize(factor)));
+
+    // With no model yet, the first turn sees zeros in the gaps.
+    let weight = rotated.norm()?.max(f64::MIN_POSITIVE) / (rank as f64).sqrt();
+    let factors = problem.start_at(
+        Some(&Cpd::with_wide_weights(&vec![weight; rank], factors)?),
+        control,
+    )?;
+    let zeros = |slice: &Slice<'_, T>| Array2::zeros((slice.operand().shape()[0], rank));
+    rotated
+        .projections
+        .replace(rotated.data().iter().map(zeros).collect());
+    rotated.turn(&factors)?;
+    Ok(factors)
+}
+
+/// Of one mode of all the slices side by side, by subspace iteration.
+fn singular_vectors<T: Scalar>(
+    rotated: &Rotated<'_, T>,
+    mode: usize,
+    problem: &Problem<'_, T>,
+    random: &mut Random,
+) -> Result<Array2<T>> {
+    let size = rotated.shape()[mode + 1];
+    let times_gram = |basis: &Array2<T>| {
+        let mut image = Array2::zeros(basis.dim());
+        for slice in rotated.data() {
+            image += &slice
+                .operand()
+                .unfolding(problem.scale.gain, mode)?
+                .gram_times(basis)?;
+        }
+        Ok::<_, crate::Error>(image)
+    };
+    let mut basis = T::orthonormal_basis(random.matrix(size, size.min(problem.rank))?.view());
+    for _ in 1..POWER_STEPS {
+        basis = T::orthonormal_basis(times_gram(&basis)?.view());
+    }
+    let image = times_gram(&basis)?;
+    let turn =
+        T::hermitian_eigen(multiply(Matrix::of(&basis).adjoint(), Matrix::of(&image))?.view())?
+            .vectors;
+    Ok(T::orthonormal_basis(
+        multiply(Matrix::of(&image), Matrix::of(&turn))?.view(),
+    ))
+}

@@ -1,0 +1,106 @@
+//! The alternating engine: sweeps from an extrapolated point, repeated without it if the loss rises.
+
+use super::Momentum;
+use crate::error::Result;
+use crate::scalar::Scalar;
+use crate::tensor::Factors;
+
+/// A squared error, and twice the objective.
+pub type Losses = [f64; 2];
+
+/// What the engine keeps from one step to the next.
+pub struct Pace<T> {
+    pub momentum: Option<Momentum<T>>,
+    /// Twice the objective, and by how much the last step lowered it.
+    pub loss: f64,
+    pub gain: f64,
+    tolerance: f64,
+    has_leapt: bool,
+}
+
+impl<T: Scalar> Pace<T> {
+    /// It extrapolates the listed matrices, if there are several.
+    pub fn new(leaping: &[usize], factors: &Factors<T>, tolerance: f64) -> Result<Self> {
+        let momentum = (leaping.len() > 1).then(|| Momentum::new(leaping, factors));
+        Ok(Self {
+            momentum: momentum.transpose()?,
+            loss: f64::INFINITY,
+            gain: f64::INFINITY,
+            tolerance,
+            has_leapt: false,
+        })
+    }
+
+    /// Forgets the direction, after the factors were changed by other means.
+    pub fn reset(&mut self) {
+        self.momentum.iter_mut().for_each(Momentum::reset);
+    }
+}
+
+/// A model that is fitted one matrix at a time.
+pub trait Alternate<T: Scalar> {
+    fn paced(&mut self) -> (&mut Factors<T>, &mut Pace<T>);
+
+    /// Refits each matrix with the others held.
+    fn sweep(&mut self) -> Result<()>;
+
+    fn measure(&mut self) -> Result<Losses>;
+
+    /// Moves extrapolated matrices to allowed ones, and says whether it could.
+    fn admit(&mut self) -> bool;
+
+    /// Comes before each step, and leaves the model as it is.
+    fn prepare(&mut self) {}
+
+    /// Takes back what the last sweep changed beside the matrices.
+    fn undo(&mut self) {}
+
+    fn take_step(&mut self) -> Result<Losses> {
+        self.begin_step();
+        loop {
+            self.sweep()?;
+            if let Some(losses) = self.end_sweep()? {
+                return Ok(losses);
+            }
+        }
+    }
+
+    fn begin_step(&mut self) {
+        self.prepare();
+        let (factors, pace) = self.paced();
+        let has_moved = pace
+            .momentum
+            .as_mut()
+            .is_some_and(|momentum| momentum.leap(factors));
+        let is_allowed = has_moved && self.admit();
+        let (factors, pace) = self.paced();
+        pace.has_leapt = is_allowed;
+        if has_moved && !is_allowed {
+            pace.momentum
+                .iter_mut()
+                .for_each(|momentum| momentum.retreat(factors));
+        }
+    }
+
+    /// There is no result if the extrapolation raised the loss. It is then undone, and the sweep
+    /// must be repeated.
+    fn end_sweep(&mut self) -> Result<Option<Losses>> {
+        let [error, loss] = self.measure()?;
+        let (factors, pace) = self.paced();
+        if std::mem::take(&mut pace.has_leapt) && (loss > pace.loss || loss.is_nan()) {
+            pace.momentum
+                .iter_mut()
+                .for_each(|momentum| momentum.retreat(factors));
+            self.undo();
+            return Ok(None);
+        }
+        // The tolerance is on the root of the loss. A gain that would end the run counts as none.
+        let gain = std::mem::replace(&mut pace.loss, loss) - loss;
+        pace.gain = if gain <= 4.0 * pace.tolerance * loss {
+            0.0
+        } else {
+            gain
+        };
+        Ok(Some([error, loss]))
+    }
+}

@@ -1,0 +1,421 @@
+//! The same kinds of input for block terms, dependent columns, coupled models and PARAFAC2.
+
+use polyad::ndarray::{ArrayD, ArrayRefD, Axis, Slice, stack};
+use polyad::synthetic::Planted;
+use polyad::{
+    BtdInit, BtdOptions, Complex64, CoupledInit, CoupledOptions, Coupling, Data, FitMethod,
+    Incomplete, Parafac2Init, Parafac2Options, Patterns, Report, Result, Scalar, SparseTensor,
+    Terms, btd, coupled, parafac2, paralind,
+};
+
+use super::{Form, as_tucker, hard_case};
+use crate::checks::*;
+use crate::fusion::assert_falls;
+use crate::incomplete::mask;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Model {
+    /// One term of this rank in every mode, and one of rank 1.
+    General,
+    Ll1,
+    Paralind,
+    /// The data twice over, with all factors shared but the last.
+    Coupled,
+    /// Its slices are those of the first mode.
+    Parafac2,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Fitter(Model, FitMethod, Form);
+
+const FITTERS: [Fitter; 13] = [
+    Fitter(Model::General, FitMethod::Als, Form::Dense),
+    Fitter(Model::General, FitMethod::Nls, Form::Sparse),
+    Fitter(Model::General, FitMethod::Als, Form::Listed),
+    Fitter(Model::Ll1, FitMethod::Auto, Form::Tucker),
+    Fitter(Model::Ll1, FitMethod::Nls, Form::RowWise),
+    Fitter(Model::Paralind, FitMethod::Auto, Form::Dense),
+    Fitter(Model::Coupled, FitMethod::Als, Form::Dense),
+    Fitter(Model::Coupled, FitMethod::Nls, Form::Sparse),
+    Fitter(Model::Coupled, FitMethod::Auto, Form::RowWise),
+    Fitter(Model::Parafac2, FitMethod::Als, Form::Dense),
+    Fitter(Model::Parafac2, FitMethod::Als, Form::Sparse),
+    Fitter(Model::Parafac2, FitMethod::Als, Form::Tucker),
+    Fitter(Model::Parafac2, FitMethod::Als, Form::RowWise),
+];
+
+#[derive(Clone, Copy)]
+struct Run {
+    tolerance: f64,
+    max_iters: usize,
+    is_random: bool,
+    /// Whether to go on from the result with no further iteration.
+    resumes: bool,
+}
+
+const USUAL: Run = Run {
+    tolerance: 1e-8,
+    max_iters: 200,
+    is_random: false,
+    resumes: false,
+};
+const BRIEF: Run = Run {
+    max_iters: 6,
+    ..USUAL
+};
+
+/// The model's tensor, and the report.
+type Outcome = (ArrayD<Complex64>, Report);
+
+impl Fitter {
+    fn run<T: Scalar>(
+        self,
+        x: &ArrayRefD<T>,
+        seen: Option<&ArrayD<bool>>,
+        run: Run,
+    ) -> Result<Outcome> {
+        let all = x.mapv(|_| true);
+        let (mut parts, seen) = (Vec::new(), seen.unwrap_or(&all));
+        match self.0 {
+            Model::Parafac2 => parts.extend(x.outer_iter().zip(seen.outer_iter())),
+            _ => parts.push((x.view(), seen.view())),
+        }
+        let gappy = || parts.iter().map(|(x, seen)| Incomplete::from_mask(x, seen));
+        match self.2 {
+            Form::Dense => self.decompose(
+                &parts.iter().map(|part| part.0.clone()).collect::<Vec<_>>(),
+                x.shape(),
+                run,
+            ),
+            Form::Sparse => self.decompose(
+                &parts
+                    .iter()
+                    .map(|part| SparseTensor::from_dense(&part.0))
+                    .collect::<Result<Vec<_>>>()?,
+                x.shape(),
+                run,
+            ),
+            Form::Tucker => self.decompose(
+                &parts
+                    .iter()
+                    .map(|part| as_tucker(&part.0))
+                    .collect::<Result<Vec<_>>>()?,
+                x.shape(),
+                run,
+            ),
+            Form::Listed => self.decompose(
+                &gappy()
+                    .map(|x| Ok(x?.to_observations()))
+                    .collect::<Result<Vec<_>>>()?,
+                x.shape(),
+                run,
+            ),
+            _ => self.decompose(&gappy().collect::<Result<Vec<_>>>()?, x.shape(), run),
+        }
+    }
+
+    fn decompose<X: Data + Sync>(self, parts: &[X], shape: &[usize], run: Run) -> Result<Outcome> {
+        macro_rules! fit {
+            ($options:expr, $random:expr, $solve:expr) => {{
+                let options = $options.tolerance(run.tolerance).max_iters(run.max_iters);
+                let fit = $solve(if run.is_random {
+                    options.clone().init($random)
+                } else {
+                    options.clone()
+                })?;
+                if run.resumes {
+                    $solve(options.init(&fit.model).max_iters(0))?
+                } else {
+                    fit
+                }
+            }};
+        }
+        let (blocks, order) = (BtdOptions::default().method(self.1), shape.len());
+        Ok(match self.0 {
+            Model::General | Model::Ll1 => {
+                let wide = shape.iter().filter(|&&size| size > 1).count() > 1;
+                let ranks: Vec<usize> = shape
+                    .iter()
+                    .map(|&size| if wide { size.min(2) } else { 1 })
+                    .collect();
+                let terms = if self.0 == Model::Ll1 {
+                    Terms::ll1([ranks[0].min(ranks[1]), 1])
+                } else {
+                    Terms::multilinear([ranks, vec![1; order]])
+                };
+                let fit = fit!(blocks, BtdInit::Random, |options| btd(
+                    &parts[0],
+                    terms.clone(),
+                    options
+                ));
+                (expand(&fit.model.to_cpd()?), fit.report)
+            }
+            Model::Paralind => {
+                let patterns = Patterns::new(3).shared(order - 1, [0, 0, 1]);
+                let fit = fit!(blocks, BtdInit::Random, |options| paralind(
+                    &parts[0],
+                    patterns.clone(),
+                    options
+                ));
+                (expand(&fit.model.to_cpd()?), fit.report)
+            }
+            Model::Coupled => {
+                let names = |last: &str| {
+                    (1..order)
+                        .map(|mode| mode.to_string())
+                        .chain([last.into()])
+                        .collect::<Vec<String>>()
+                };
+                let data = Coupling::new()
+                    .with("x", &parts[0], names("a"))
+                    .with_weighted("y", &parts[0], names("b"), 3.0);
+                let fit = fit!(
+                    CoupledOptions::default().method(self.1),
+                    CoupledInit::Random,
+                    |options| coupled(&data, 2, options)
+                );
+                (expand(&fit.model.cpd("x")?), fit.report)
+            }
+            Model::Parafac2 => {
+                let rank = shape[1].clamp(1, 2);
+                let fit = fit!(
+                    Parafac2Options::default(),
+                    Parafac2Init::Random,
+                    |options| parafac2(parts, rank, options)
+                );
+                let slices: Vec<_> = (0..parts.len())
+                    .map(|k| expand(&fit.model.slice(k).unwrap()))
+                    .collect();
+                (
+                    stack(
+                        Axis(0),
+                        &slices.iter().map(|slice| slice.view()).collect::<Vec<_>>(),
+                    )
+                    .unwrap(),
+                    fit.report,
+                )
+            }
+        })
+    }
+
+    /// Runs, and checks what must hold for every result.
+    fn fit<T: Scalar>(self, x: &ArrayRefD<T>, run: Run) -> Outcome {
+        let case = format!("{self:?} {} {:?}", T::name(), x.shape());
+        let (model, report) = self
+            .run(x, None, run)
+            .unwrap_or_else(|error| panic!("{case}: {error}"));
+        let error = distance(&model, x);
+        assert!(
+            (report.relative_error - error).abs() <= 300.0 * epsilon::<T>() + 1e-6 * error,
+            "{case}: {report}, but the error is {error:e}"
+        );
+        assert_falls(&report, 300.0 * epsilon::<T>());
+        (model, report)
+    }
+
+    fn takes(self, shape: &[usize]) -> bool {
+        shape.len()
+            >= if self.0 == Model::Parafac2 {
+                3
+            } else if self.0 == Model::Ll1 {
+                2
+            } else {
+                1
+            }
+    }
+}
+
+hard_case!(among super::FITTERS;
+    constant_data_is_fitted_at_too_high_a_rank,
+    zero_slices_come_back_as_zero,
+    every_order_is_fitted,
+    the_size_and_the_layout_of_the_data_do_not_matter,
+    a_result_is_a_start_and_a_seed_repeats,
+    hidden_values_make_no_difference,
+    bad_input_is_named,
+);
+
+fn noisy<T: Scalar>(shape: &[usize]) -> ArrayD<T> {
+    Planted::new(shape, 1)
+        .noise(0.1)
+        .generate::<T>()
+        .unwrap()
+        .0
+        .into_array()
+}
+
+fn constant_data_is_fitted_at_too_high_a_rank<T: Scalar>(fitter: Fitter) {
+    for (value, is_random) in [(0.0, false), (1.0, false), (1.0, true)] {
+        let report = fitter
+            .fit(
+                &ArrayD::from_elem(vec![3, 4, 5], scalar::<T>(value)),
+                Run { is_random, ..USUAL },
+            )
+            .1;
+        assert!(
+            report.relative_error < epsilon::<T>().sqrt(),
+            "{fitter:?} {} {value}: {report}",
+            T::name()
+        );
+    }
+}
+
+fn zero_slices_come_back_as_zero<T: Scalar>(fitter: Fitter) {
+    let mut x = noisy::<T>(&[5, 6, 4]);
+    (0..3).for_each(|mode| x.index_axis_mut(Axis(mode), 1).fill(T::zero()));
+    let model = fitter.fit(&x, BRIEF).0;
+    let largest = (0..3)
+        .flat_map(|mode| model.index_axis(Axis(mode), 1))
+        .fold(0.0, |max, x| x.norm().max(max));
+    assert!(
+        largest < 100.0 * epsilon::<T>(),
+        "{fitter:?} {}: {largest:e}",
+        T::name()
+    );
+}
+
+fn every_order_is_fitted<T: Scalar>(fitter: Fitter) {
+    let shapes = [
+        &[5][..],
+        &[4, 3],
+        &[1, 1, 1],
+        &[3, 1, 4],
+        &[2, 3, 2, 3],
+        &[2, 3, 1, 2, 2, 2],
+    ];
+    for shape in shapes.into_iter().filter(|shape| fitter.takes(shape)) {
+        let report = fitter
+            .fit(
+                &noisy::<T>(shape),
+                Run {
+                    max_iters: 15,
+                    ..USUAL
+                },
+            )
+            .1;
+        assert!(
+            report.relative_error < 0.11,
+            "{fitter:?} {shape:?}: {report}"
+        );
+    }
+}
+
+fn the_size_and_the_layout_of_the_data_do_not_matter<T: Scalar>(fitter: Fitter) {
+    let (x, run) = (
+        noisy::<T>(&[5, 6, 4]),
+        Run {
+            max_iters: 3,
+            is_random: true,
+            ..USUAL
+        },
+    );
+    let mut turned = ArrayD::zeros(vec![4, 12, 5]).reversed_axes();
+    turned.slice_axis_inplace(Axis(1), Slice::new(0, None, -2));
+    turned.assign(&x);
+
+    let exponent = if epsilon::<T>() > 1e-10 { 100 } else { 800 };
+    let sized = [-exponent, exponent].map(|exponent| x.mapv(|x| x * scalar(2_f64.powi(exponent))));
+    let usual = fitter.fit(&x, run).1.relative_error;
+    for other in sized.iter().chain([&turned]) {
+        let (found, slack) = (
+            fitter.fit(other, run).1.relative_error,
+            30.0 * epsilon::<T>().sqrt(),
+        );
+        assert!(
+            (found / usual - 1.0).abs() < slack,
+            "{fitter:?} {}: {found}, {usual}",
+            T::name()
+        );
+        assert!(fitter.fit(other, BRIEF).1.relative_error < 0.11);
+    }
+}
+
+fn a_result_is_a_start_and_a_seed_repeats<T: Scalar>(fitter: Fitter) {
+    let (x, run) = (
+        noisy::<T>(&[5, 6, 4]),
+        Run {
+            is_random: true,
+            ..BRIEF
+        },
+    );
+    let model = fitter.fit(&x, run).0;
+    assert_eq!(fitter.fit(&x, run).0, model);
+    assert!(
+        distance(
+            &fitter
+                .fit(
+                    &x,
+                    Run {
+                        resumes: true,
+                        ..run
+                    }
+                )
+                .0,
+            &model
+        ) < 300.0 * epsilon::<T>(),
+        "{fitter:?}"
+    );
+}
+
+fn hidden_values_make_no_difference<T: Scalar>(fitter: Fitter) {
+    if !matches!(fitter.2, Form::RowWise | Form::Listed) {
+        return;
+    }
+    let (x, mut seen) = (noisy::<T>(&[6, 7, 5]), mask(&[6, 7, 5], 0.4, 0));
+    seen.index_axis_mut(Axis(2), 3).fill(false);
+    let filled = |value: f64| {
+        ArrayD::from_shape_fn(x.shape(), |index| {
+            if seen[&index] {
+                x[&index]
+            } else {
+                scalar(value)
+            }
+        })
+    };
+    let (model, report) = fitter.run(&filled(0.0), Some(&seen), BRIEF).unwrap();
+    assert_eq!(
+        fitter.run(&filled(f64::NAN), Some(&seen), BRIEF).unwrap().0,
+        model
+    );
+
+    let error = distance(&(model * seen.mapv(f64::from)), &filled(0.0));
+    assert!(
+        (report.relative_error / error - 1.0).abs() < 1e-3,
+        "{fitter:?}: {report}, {error}"
+    );
+    assert!(
+        report
+            .warnings
+            .iter()
+            .any(|warning| warning.to_string().contains("[3]")),
+        "{fitter:?}: {report}"
+    );
+}
+
+fn bad_input_is_named<T: Scalar>(fitter: Fitter) {
+    let mut x = noisy::<T>(&[3, 4, 5]);
+    assert_refused(
+        fitter.run(
+            &x,
+            None,
+            Run {
+                tolerance: f64::NAN,
+                ..USUAL
+            },
+        ),
+        &["tolerance is NaN"],
+    );
+    assert_refused(
+        fitter.run(&ArrayD::<T>::zeros(vec![3, 4, 0]), None, USUAL),
+        &["length 0"],
+    );
+    let largest = if epsilon::<T>() > 1e-10 { 3e38 } else { 1e308 };
+    if fitter.0 != Model::Paralind {
+        assert_refused(
+            fitter.run(&x.mapv(|_| scalar::<T>(largest)), None, USUAL),
+            &["too large"],
+        );
+    }
+    x[[2, 3, 1]] = scalar(f64::NAN);
+    assert_refused(fitter.run(&x, None, USUAL), &["3, 1] is NaN"]);
+}
