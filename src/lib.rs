@@ -110,4 +110,5 @@ pub use tucker::{
 #[doc = include_str!("../docs/compression.md")]
 #[doc = include_str!("../docs/solvers.md")]
 #[doc = include_str!("../docs/trust.md")]
+#[doc = include_str!("../docs/fusion.md")]
 struct Manual;

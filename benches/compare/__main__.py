@@ -10,8 +10,9 @@ import tempfile
 from pathlib import Path
 
 TABLE_NAMES = ("dense", "dense-scaling", "sparse", "reading", "sparse-scaling", "missing", "mlsvd", "tucker", "train", "swamp", "solvers",
-               "non-negative", "pines", "counts")
-PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy", "pines": "indian_pines.npy"}
+               "non-negative", "pines", "counts", "bikes", "slices")
+PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinetic": "kinetic.npy", "pines": "indian_pines.npy",
+                "bikes": "the folder of bike_oslo.npy, bike_bergen.npy and bike_trondheim.npy"}
 
 
 def main() -> None:
@@ -36,6 +37,7 @@ def main() -> None:
     import compression
     import constraints
     import dense
+    import fusion
     import solvers
     import sparse
     from harness import Bench, MissingOption
@@ -55,6 +57,8 @@ def main() -> None:
         "non-negative": constraints.sweeps,
         "pines": constraints.pines,
         "counts": constraints.counts,
+        "bikes": fusion.bikes,
+        "slices": fusion.many_slices,
     }
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}

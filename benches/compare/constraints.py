@@ -36,11 +36,11 @@ def sweeps(bench: Bench) -> None:
         row(shape_name(shape), rank, milliseconds(plain), *cells)
 
 
-def time_to(bench: Bench, is_there: Callable[[dict[str, Any]], bool], file: Path, *flags: object) -> tuple[float, dict[str, Any]]:
+def time_to(bench: Bench, is_there: Callable[[dict[str, Any]], bool], file: Path, *flags: object, command: str = "cpd") -> tuple[float, dict[str, Any]]:
     """The time of the fewest iterations that get there, or else of the whole run; and that whole run."""
 
     def run(iterations: int) -> dict[str, Any]:
-        return bench.run("cpd", file, *flags, "--max-iters", iterations)
+        return bench.run(command, file, *flags, "--max-iters", iterations)
 
     whole = run(1000)
     if not is_there(whole):

@@ -22,6 +22,8 @@ use crate::tucker::{MlsvdOptions, mlsvd};
 
 /// Close eigenvalues magnify noise, so the best of several matrices is kept.
 const DRAWS: usize = 12;
+/// Terms this many times as large as their sum come of a tensor that has fewer, and are no start.
+const MAX_CANCELLATION: f64 = 100.0;
 /// The algebra is found from a matrix of the square of this size.
 const MAX_WIDTH: usize = 32;
 
@@ -117,8 +119,17 @@ impl Route {
             }
             let model = eigenspaces(&matrix, layout, a, is_real)
                 .and_then(|spans| split(&core, spans, layout, a));
-            let scored = model.and_then(|model| Ok((model.relative_error(&core)?, model)));
-            best = [best, scored.ok()]
+            let is_tame = |model: &Btd<Complex64>| {
+                model
+                    .terms()
+                    .iter()
+                    .all(|term| term.core().norm() <= MAX_CANCELLATION * core.norm())
+            };
+            let scored = model
+                .ok()
+                .filter(is_tame)
+                .and_then(|model| Some((model.relative_error(&core).ok()?, model)));
+            best = [best, scored]
                 .into_iter()
                 .flatten()
                 .min_by(|a, b| a.0.total_cmp(&b.0));

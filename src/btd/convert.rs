@@ -19,7 +19,7 @@ impl<T: Scalar> Fitter<'_, T> {
             network.dims.iter().map(|&dim| Array2::zeros(dim)).collect();
         let mut entries = Vec::new();
         for (r, (term, ranks)) in model.terms().iter().zip(&self.layout.ranks).enumerate() {
-            let (mut core, mut factors) = with_unit_columns(term.clone(), scalable)?.into_parts();
+            let (mut core, mut factors) = self.normalized(term.clone())?.into_parts();
             rescale(&mut core.view_mut(), -self.blocks.exponent())?;
 
             let holder = wide_modes(ranks)
@@ -90,10 +90,7 @@ impl<T: Scalar> Fitter<'_, T> {
                 factor.slice(s![.., layout.columns(r, mode)]).to_owned()
             };
             let term = Tucker::new(core, factors.iter().enumerate().map(own).collect())?;
-            let mut term = match self.options.constraints.is_empty() {
-                true => term.normalized()?,
-                false => with_unit_columns(term, &self.blocks.scalable)?,
-            };
+            let mut term = self.normalized(term)?;
             rescale(&mut term.core.view_mut(), self.blocks.exponent())?;
             terms.push(term);
         }
@@ -109,15 +106,18 @@ impl<T: Scalar> Fitter<'_, T> {
         }
         Btd::new(terms)
     }
-}
 
-/// The same term, with the norms of these modes' columns moved to its core.
-fn with_unit_columns<T: Scalar>(mut term: Tucker<T>, modes: &[usize]) -> Result<Tucker<T>> {
-    for &mode in modes {
-        let norms = Array1::from(columns::normalize(&mut term.factors[mode]));
-        term.core = term
-            .core
-            .mode_product(mode, &Array2::from_diag(&norms.mapv(T::of_real)))?;
+    /// With orthonormal factors, or under constraints with unit columns where those allow.
+    fn normalized<U: Scalar>(&self, mut term: Tucker<U>) -> Result<Tucker<U>> {
+        if self.options.constraints.is_empty() {
+            return term.normalized();
+        }
+        for &mode in &self.blocks.scalable {
+            let norms = Array1::from(columns::normalize(&mut term.factors[mode]));
+            term.core = term
+                .core
+                .mode_product(mode, &Array2::from_diag(&norms.mapv(U::of_real)))?;
+        }
+        Ok(term)
     }
-    Ok(term)
 }

@@ -16,6 +16,10 @@ use crate::solve::Losses;
 use crate::solve::optimize::{Objective, Optimizer, Point, Polynomial, TrustRegion};
 use crate::tensor::{Factors, Snapshot};
 
+/// A change of basis within a term changes nothing, and an inner solve that chased round-off in those
+/// directions would spoil its step. So it stops this far above the gradient's noise.
+pub const NOISE_MARGIN: f64 = 8.0;
+
 /// Gauss-Newton steps on all unknowns, or on the parameters of those that have some.
 pub struct Joint<'a, T: Scalar> {
     objective: Linked<'a, T>,
@@ -326,8 +330,10 @@ impl<T: Scalar> Objective for Linked<'_, T> {
 
     fn gradient_noise(&self) -> f64 {
         let sets = self.network.members.iter().zip(&self.sets);
-        sets.map(|(member, set)| member.weight() * set.gradient_noise())
-            .sum()
+        NOISE_MARGIN
+            * sets
+                .map(|(member, set)| member.weight() * set.gradient_noise())
+                .sum::<f64>()
     }
 
     fn product_budget(&self) -> usize {

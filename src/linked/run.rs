@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::Network;
 use super::alternating::Alternating;
-use super::joint::Joint;
+use super::joint::{Joint, NOISE_MARGIN};
 use crate::cpd::warm_up::{SWEEPS_WITHOUT_RIDGE, fading_shares};
 use crate::error::{Error, Result, check_positive};
 use crate::scalar::Scalar;
@@ -216,6 +216,6 @@ impl<T: Scalar> Iteration for Staged<'_, T> {
     }
 
     fn floor(&self) -> f64 {
-        ROUND_OFF_UNITS * T::PRECISION
+        ROUND_OFF_UNITS * T::PRECISION * self.joint.as_ref().map_or(1.0, |_| NOISE_MARGIN)
     }
 }

@@ -90,7 +90,13 @@ fn solve<T: Scalar>(
     let began = Instant::now();
     let (of_core, given) = options.checked(slices, rank)?;
     let rotated = Rotated::new(slices, rank)?;
-    let problem = Problem::new(&rotated, rank, &of_core)?;
+    let mut problem = Problem::new(&rotated, rank, &of_core)?;
+    // Rows that nothing supports then start at zero, and are named in the report.
+    problem
+        .counts
+        .iter_mut()
+        .zip(rotated.counts()?)
+        .for_each(|(to, counts)| *to = counts);
 
     options
         .search
@@ -101,8 +107,8 @@ fn solve<T: Scalar>(
                 rotated: &rotated,
                 before: Vec::new(),
             };
-            let mut report = iterate(&mut engine, control, began)?;
-            report.warnings.extend(rotated.warnings()?);
+            let report = iterate(&mut engine, control, began)?;
+
             let Fit { model, report } = problem.finish(&engine.sweeps.factors, report)?;
             Ok(Fit::new(
                 Parafac2::new(model, rotated.projections.take())?,

@@ -14,7 +14,6 @@ use crate::error::{Error, Result};
 use crate::kernel::{Padded, parallel};
 use crate::linalg::{Matrix, Store, Threads, multiply};
 use crate::scalar::Scalar;
-use crate::solve::Warning;
 use crate::tensor::{Data, Factors, Operand, Schedule, Storage, Sweep};
 
 /// A slice takes as long as this many multiplications for each component, however small it is.
@@ -126,8 +125,9 @@ impl<'a, T: Scalar> Rotated<'a, T> {
         self.failure.take().map_or(Ok(()), Err)
     }
 
-    /// For slices, and indices of the shared modes, in which nothing was observed.
-    pub fn warnings(&self) -> Result<Vec<Warning>> {
+    /// The observations behind each row of the factors. The list of the ragged mode is empty, and
+    /// there are none if a slice is complete.
+    pub fn counts(&self) -> Result<Vec<Vec<usize>>> {
         let mut counts: Vec<Vec<usize>> = self.shape.iter().map(|&size| vec![0; size]).collect();
         for (k, slice) in self.slices.data.iter().enumerate() {
             let slice = slice.operand();
@@ -141,10 +141,8 @@ impl<'a, T: Scalar> Rotated<'a, T> {
             }
             counts[0][k] = gaps.counts(0)?.iter().sum();
         }
-        let modes = (0..counts.len()).filter(|&mode| mode != 1);
-        Ok(modes
-            .filter_map(|mode| Warning::unobserved(mode, &counts[mode]))
-            .collect())
+        counts[1].clear();
+        Ok(counts)
     }
 
     /// Adds it to `out`. The first two modes need no pass while the shared factors are those of the last turn.

@@ -83,7 +83,7 @@ fn planted_slices_are_recovered_with_one_gram_matrix() {
 fn the_error_is_that_of_the_slices_for_every_kind_of_data() {
     let truth = ragged::<Complex64>(&ROWS, &[14], 2, 1).unwrap();
     let dense = slices(&truth, 0.05);
-    let fit = parafac2(&dense, 2, options()).unwrap();
+    let fit = parafac2(&dense, 2, options().init(&truth)).unwrap();
     let squares = |(k, x): (usize, &ArrayD<Complex64>)| {
         (expand(&fit.model.slice(k).unwrap()) - x)
             .mapv(|x| x.norm_sqr())
@@ -106,8 +106,8 @@ fn the_error_is_that_of_the_slices_for_every_kind_of_data() {
         fit.report.relative_error,
     ];
     let others = [
-        parafac2(&sparse, 2, options()),
-        parafac2(&listed, 2, options()),
+        parafac2(&sparse, 2, options().init(&truth)),
+        parafac2(&listed, 2, options().init(&truth)),
     ]
     .map(|fit| fit.unwrap().report.relative_error);
     assert!(
@@ -155,7 +155,8 @@ fn a_slice_of_twice_the_weight_counts_as_one_observed_twice() {
     )
     .unwrap();
 
-    let options = options().tolerance(1e-12).ridge(0.01);
+    let start = parafac2(&whole, 2, options()).unwrap().model;
+    let options = options().tolerance(1e-12).ridge(0.01).init(&start);
     let (a, b) = (
         parafac2(&weighted, 2, options.clone()).unwrap(),
         parafac2(&repeated, 2, options.clone()).unwrap(),
