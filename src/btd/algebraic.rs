@@ -24,8 +24,8 @@ use crate::tucker::{MlsvdOptions, mlsvd};
 const DRAWS: usize = 12;
 /// Terms this many times as large as their sum come of a tensor that has fewer, and are no start.
 const MAX_CANCELLATION: f64 = 100.0;
-/// The algebra is found from a matrix of the square of this size.
-const MAX_WIDTH: usize = 32;
+/// The algebra is found from a matrix with a row for each cell of a slab, of which there may be this many.
+const MAX_SLAB: usize = 1024;
 
 const BREAKDOWN: Error = Error::Breakdown {
     what: "the algebraic solution for block terms",
@@ -59,18 +59,38 @@ impl Route {
                 .iter()
                 .flat_map(|ranks| wide_modes(ranks))
                 .all(|mode| modes.contains(&mode));
+            let [m, n] = modes.map(|mode| layout.width(mode));
+            let is_small = m <= n && m.saturating_mul(n) <= MAX_SLAB;
             let has_slabs = layout.ranks.len() == 1
                 || (0..shape.len()).any(|mode| !modes.contains(&mode) && shape[mode] > 1);
-            (has_slabs && (is_pencil || layout.width(modes[0]) <= MAX_WIDTH))
-                .then_some(Self { modes, is_pencil })
+            (has_slabs && (is_pencil || is_small)).then_some(Self { modes, is_pencil })
         });
         routes.min_by_key(|route| (!route.is_pencil, usize::MAX - layout.width(route.modes[1]))).ok_or_else(|| {
             let widths: Vec<usize> = (0..shape.len()).map(|mode| layout.width(mode)).collect();
             Error::incompatible(
                 "the algebraic solution for block terms",
-                format_args!("it needs three modes, two of them at least as long as the sums of their ranks, which for general terms may be up to {MAX_WIDTH}; the shape is {shape:?} and the sums are {widths:?}"),
+                format_args!("it needs three modes, two of them at least as long as the sums of their ranks, whose product may be up to {MAX_SLAB} for general terms; the shape is {shape:?} and the sums are {widths:?}"),
             )
         })
+    }
+
+    /// Data of a lower multilinear rank would be split into terms that cancel.
+    pub fn check_spans(&self, spans: &[usize], layout: &Layout) -> Result<()> {
+        match self
+            .modes
+            .into_iter()
+            .find(|&mode| spans[mode] < layout.width(mode))
+        {
+            None => Ok(()),
+            Some(mode) => Err(Error::incompatible(
+                "the algebraic solution for block terms",
+                format_args!(
+                    "the data has rank {} in mode {mode}, but the terms' ranks sum to {}",
+                    spans[mode],
+                    layout.width(mode)
+                ),
+            )),
+        }
     }
 
     /// For a core whose two modes are exactly as long as their sums of ranks.

@@ -22,9 +22,10 @@ impl<T: Scalar> Fitter<'_, T> {
             let (mut core, mut factors) = self.normalized(term.clone())?.into_parts();
             rescale(&mut core.view_mut(), -self.blocks.exponent())?;
 
-            let holder = wide_modes(ranks)
+            let wide = wide_modes(ranks)
                 .into_iter()
-                .find(|mode| scalable.contains(mode));
+                .filter(|mode| scalable.contains(mode));
+            let holder = wide.min_by_key(|&mode| network.term(mode).is_some());
             match holder {
                 _ if has_core(ranks) => entries.extend(
                     core.unfold(self.layout.pivot)?

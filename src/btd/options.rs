@@ -87,8 +87,10 @@ impl BtdOptions {
         self
     }
 
-    /// Constrains a mode's factor: for block terms, those of all terms side by side. Cores stay free.
-    /// It may not be a penalty, and one mode must be left free in scale.
+    /// Constrains a mode's factor: for block terms, those of all terms side by side. The core of a term
+    /// of ranks `(L, L, 1)` is diagonal and not negative, and others are free.
+    ///
+    /// It may not be a penalty. One mode must be left free in scale: for such a term, one of its first two.
     pub fn constrain(mut self, mode: usize, constraint: impl Into<AnyConstraint>) -> Self {
         self.constraints.push((Some(mode), constraint.into()));
         self

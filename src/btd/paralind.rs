@@ -77,6 +77,16 @@ impl Patterns {
             };
             check_shape(name, matrix.shape(), &[matrix.nrows().max(1), self.rank])?;
             check_entries(name, &matrix)?;
+            if matrix.nrows() > self.rank && matches!(pattern, Pattern::Matrix(_)) {
+                return Err(Error::incompatible(
+                    name,
+                    format_args!(
+                        "it has {} rows, which is more than its {} components can determine",
+                        matrix.nrows(),
+                        self.rank
+                    ),
+                ));
+            }
             if let Some(unused) = matrix
                 .outer_iter()
                 .position(|row| row.iter().all(|&x| x == 0.0))
@@ -105,7 +115,7 @@ impl Patterns {
 ///
 /// # Errors
 /// As for [`cpd_als`](crate::cpd_als), or if a pattern does not have a column for each component, or has
-/// a row of zeros.
+/// more rows than that, or a row of zeros.
 ///
 /// ```
 /// use polyad::{BtdOptions, Patterns, Terms, paralind, synthetic};

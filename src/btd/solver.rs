@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::algebraic::Route;
 use super::blocks::Blocks;
-use super::layout::Layout;
+use super::layout::{Layout, wide_modes};
 use super::options::BlockModel;
 use super::start::Fitter;
 use super::{BtdInit, BtdOptions};
@@ -105,6 +105,20 @@ pub fn solve<T: Scalar>(
     let plain = plain_options(&settings);
     let problem = Problem::new(data, layout.rank(), &plain)?;
     let blocks = Blocks::new(problem, layout.links()?, options)?;
+    for (r, ranks) in layout.ranks.iter().enumerate() {
+        if let [a, b] = wide_modes(ranks)[..]
+            && !blocks.scalable.contains(&a)
+            && !blocks.scalable.contains(&b)
+        {
+            let reason = format!(
+                "term {r} is their product, with no core to weigh its columns; leave one free in scale"
+            );
+            return Err(Error::incompatible(
+                format_args!("constraints that fix the scale of both modes {a} and {b}"),
+                reason,
+            ));
+        }
+    }
     let fitter = Fitter {
         blocks,
         layout,

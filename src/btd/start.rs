@@ -17,7 +17,7 @@ use crate::random::Purpose;
 use crate::scalar::Scalar;
 use crate::solve::{Control, Stage};
 use crate::tensor::{Data, Tensor};
-use crate::tucker::{Effort, compress};
+use crate::tucker::{Effort, compress, multilinear_rank};
 
 pub struct Fitter<'a, T: Scalar> {
     pub blocks: Blocks<'a, T>,
@@ -69,6 +69,7 @@ impl<T: Scalar> Fitter<'_, T> {
         stages: &mut Vec<Stage>,
     ) -> Result<Btd<Complex64>> {
         let route = self.route.as_ref().expect("the caller has checked");
+        route.check_spans(&multilinear_rank(core)?, &self.layout)?;
         let model = route.solve(
             core.view().mapv(T::widen),
             &self.layout,

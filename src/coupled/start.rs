@@ -5,6 +5,7 @@ use num_complex::Complex64;
 
 use super::CoupledInit;
 use super::problem::Problem;
+use crate::constraint::{Hints, NonNegative};
 use crate::cpd::{CpdAuto, CpdOptions};
 use crate::element::times_power_of_two;
 use crate::error::Result;
@@ -77,13 +78,18 @@ impl<T: Scalar> Problem<'_, T> {
             if tied.len() > 1 {
                 options = options.symmetric(tied);
             }
-            let constraints = self
-                .options
-                .constraints_of(&self.names.factors[factor].0)
-                .into_iter();
-            options = constraints.fold(options, |options, constraint| {
-                options.constrain(mode, constraint)
-            });
+            // A penalty was chosen for all the sets together, and could empty this one alone.
+            let constraints = match self.network.term(factor).filter(|term| term.has_penalty) {
+                Some(term) => {
+                    Vec::from_iter(term.is(Hints::NON_NEGATIVE).then(|| NonNegative.into()))
+                }
+                None => self.options.constraints_of(&self.names.factors[factor].0),
+            };
+            options = constraints
+                .into_iter()
+                .fold(options, |options, constraint| {
+                    options.constrain(mode, constraint)
+                });
         }
         let fit = CpdAuto::new(options).solve(&*set.data, self.rank).ok()?;
         stages.push(Stage::new("cpd", false, 0));

@@ -2,6 +2,7 @@
 
 mod options;
 mod rotated;
+mod signs;
 mod start;
 
 use std::time::Instant;
@@ -18,6 +19,9 @@ use crate::solve::{
 };
 use crate::tensor::{Data, Factors};
 
+/// Trying one sign costs about as much as a turn, so this many sweeps pass for each.
+const SWEEPS_PER_SIGN: usize = 4;
+
 /// Fits a [`Parafac2`] model with `rank` components to slices that may differ in their number of rows.
 ///
 /// The slices are matrices, or tensors, whose other modes match. It minimises half the sum of their
@@ -25,8 +29,9 @@ use crate::tensor::{Data, Factors};
 /// then refits the CPD of the `P_k^H X_k` as [`cpd_als`](crate::cpd_als) does. That takes two passes
 /// over matrices. Missing entries are filled from the model, which is slow if they are most of the data.
 ///
-/// The entries of `A` can change sign in ways that fit almost as well, so if they should not be
-/// negative, [say so](Parafac2Options::constrain). Try several [starts](Parafac2Options::starts).
+/// Many local minima differ only in the signs of entries of `A`, so it tries other signs now and then. If
+/// they should not be negative, [say so](Parafac2Options::constrain). Other local minima are common too:
+/// try several [starts](Parafac2Options::starts).
 ///
 /// Source: Kiers, ten Berge and Bro, Journal of Chemometrics 13 (1999).
 ///
@@ -39,7 +44,7 @@ use crate::tensor::{Data, Factors};
 ///
 /// let truth = synthetic::ragged::<f64>(&[8, 12, 9, 15, 7, 10], &[20], 2, 0)?;
 /// let slices: Vec<_> = (0..6).map(|k| truth.slice(k)?.to_tensor()).collect::<Result<_, _>>()?;
-/// let fit = parafac2(&slices, 2, Parafac2Options::default())?;
+/// let fit = parafac2(&slices, 2, Parafac2Options::default().starts(4))?;
 ///
 /// assert!(fit.report.relative_error < 1e-6);
 /// assert_eq!(fit.model.ragged_factor(3)?.dim(), (15, 2));
@@ -106,6 +111,12 @@ fn solve<T: Scalar>(
                 sweeps: Alternating::new(&problem, factors)?,
                 rotated: &rotated,
                 before: Vec::new(),
+                signs: problem
+                    .structure
+                    .group_of(0)
+                    .term
+                    .is_none()
+                    .then_some((0, false)),
             };
             let report = iterate(&mut engine, control, began)?;
 
@@ -123,6 +134,8 @@ struct Engine<'a, T: Scalar> {
     rotated: &'a Rotated<'a, T>,
     /// The projections before the last sweep.
     before: Vec<ndarray::Array2<T>>,
+    /// If `A` is free: the sweeps since other signs were tried, and whether the loss had settled before the last.
+    signs: Option<(usize, bool)>,
 }
 
 impl<T: Scalar> Alternate<T> for Engine<'_, T> {
@@ -131,7 +144,21 @@ impl<T: Scalar> Alternate<T> for Engine<'_, T> {
     }
 
     fn sweep(&mut self) -> Result<()> {
-        self.before = self.rotated.turn(&self.sweeps.factors)?;
+        let (factors, pace) = self.sweeps.paced();
+        let (period, has_settled) = (SWEEPS_PER_SIGN * (factors.rank() + 1), pace.gain == 0.0);
+        let is_due = self
+            .signs
+            .is_some_and(|(since, had_settled)| since >= period || (has_settled && !had_settled));
+        self.signs = self
+            .signs
+            .map(|(since, _)| (if is_due { 0 } else { since + 1 }, has_settled));
+
+        let (before, shares) = self.rotated.turn(factors, is_due)?;
+        self.before = before;
+        if is_due && shares != factors.get(0).view() {
+            factors.edit(0).view_mut().assign(&shares);
+            pace.reset();
+        }
         self.sweeps.sweep()?;
         self.rotated.take_failure()
     }

@@ -5,8 +5,9 @@
 
 use std::cell::RefCell;
 
-use ndarray::{Array2, ArrayRef2, Axis};
+use ndarray::{Array1, Array2, ArrayRef2, Axis};
 
+use super::signs;
 use crate::constraint::polar;
 use crate::cpd::grams::Grams;
 use crate::element::{euclidean, gain_for};
@@ -94,31 +95,44 @@ impl<'a, T: Scalar> Rotated<'a, T> {
         self.slices.data
     }
 
-    /// Turns each slice to its best for these factors, and returns the projections that it had.
-    pub fn turn(&self, factors: &Factors<T>) -> Result<Vec<Array2<T>>> {
-        let (slices, before) = (&self.slices, self.projections.take());
-        let turn = |found: &mut Vec<(Array2<T>, Array2<T>)>, k: usize, own: &Factors<T>| {
-            let product = slices.mttkrp(k, 0, own)?;
-            let mixed = (&factors.get(1).view() * &factors.get(0).view().row(k)).mapv_into(T::conj);
+    /// Turns each slice to its best for these factors. It returns the projections that they had, and `A`,
+    /// in which it may have changed signs if it `tries_signs`.
+    pub fn turn(
+        &self,
+        factors: &Factors<T>,
+        tries_signs: bool,
+    ) -> Result<(Vec<Array2<T>>, Array2<T>)> {
+        let (slices, before, b) = (&self.slices, self.projections.take(), factors.get(1).view());
+        let gram = tries_signs
+            .then(|| Grams::new(factors).map(|mut grams| grams.product(Some(0), factors)))
+            .transpose()?;
+        let turn = |found: &mut Vec<_>, k: usize, own: &Factors<T>| {
+            let (product, mut shares) = (
+                slices.mttkrp(k, 0, own)?,
+                factors.get(0).view().row(k).to_owned(),
+            );
+            if let Some(gram) = &gram {
+                signs::improve(&mut shares, &product.view(), &b, gram)?;
+            }
             let projection = polar(&multiply(
                 Matrix::of(&product.view()),
-                Matrix::of(&mixed).transposed(),
+                Matrix::of(&(&b * &shares)).adjoint(),
             )?)?;
             let reduced = multiply(
                 Matrix::of(&projection).adjoint(),
                 Matrix::of(&product.view()),
             )?;
-            found.push((projection, reduced));
+            found.push((projection, (reduced, shares)));
             Ok(())
         };
-        let (projections, reduced) = slices
-            .fold(factors, &before, turn)?
-            .into_iter()
-            .flatten()
-            .unzip();
+        let found = slices.fold(factors, &before, turn)?.into_iter().flatten();
+        let (projections, (reduced, shares)): (_, (_, Vec<Array1<T>>)) = found.unzip();
         self.projections.replace(projections);
         self.reduced.replace(reduced);
-        Ok(before)
+        Ok((
+            before,
+            Array2::from_shape_fn((shares.len(), factors.rank()), |(k, r)| shares[k][r]),
+        ))
     }
 
     pub fn take_failure(&self) -> Result<()> {

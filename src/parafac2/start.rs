@@ -75,7 +75,7 @@ pub fn start<T: Scalar>(
     rotated
         .projections
         .replace(rotated.data().iter().map(zeros).collect());
-    rotated.turn(&factors)?;
+    rotated.turn(&factors, false)?;
     Ok(factors)
 }
 

@@ -11,7 +11,7 @@ use crate::tensor::{Gaps, Operand};
 /// The norm is seldom this far above that sum.
 const FLUCTUATION: f64 = 1.0;
 /// Noise alone gives a higher significance than this, up to about five modes.
-const STUCK: f64 = 0.25;
+pub const STUCK: f64 = 0.25;
 
 pub struct Gains {
     sizes: Vec<f64>,
@@ -44,9 +44,9 @@ impl Gains {
         significance
     }
 
-    /// Whether a better fit of the next rank is all but sure to exist.
-    pub fn is_stuck(&self, rank: usize, error: f64) -> bool {
-        self.error.min(error) > self.floor && self.significance(rank, error) < STUCK
+    /// Whether the next rank has a lower significance than this, and an error that could be lower.
+    pub fn is_below(&self, least: f64, rank: usize, error: f64) -> bool {
+        self.error.min(error) > self.floor && self.significance(rank, error) < least
     }
 
     fn significance(&self, rank: usize, error: f64) -> f64 {

@@ -7,7 +7,7 @@ use crate::scalar::Scalar;
 use crate::solve::Fit;
 
 /// Fits of pure noise gain up to about 1.
-const SIGNIFICANT: f64 = 1.25;
+pub const SIGNIFICANT: f64 = 1.25;
 /// A component stands clear of the noise from this significance on.
 const CLEAR: f64 = 2.0;
 /// An elbow is a component that gains this many times as much as the next.
@@ -33,6 +33,15 @@ pub struct Candidate<T: Scalar> {
     pub is_degenerate: bool,
     /// The relative error of predicting each entry from a fit without it, if that was asked for.
     pub cross_validated_error: Option<f64>,
+}
+
+impl<T: Scalar> Candidate<T> {
+    pub(super) fn is_significant_but_unsound(&self) -> bool {
+        let is_inconsistent = self
+            .core_consistency
+            .is_some_and(|value| value < CONSISTENT);
+        self.significance > SIGNIFICANT && (self.is_degenerate || is_inconsistent)
+    }
 }
 
 /// Why a rank was suggested.

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::gains::Gains;
+use super::gains::{Gains, STUCK};
+use super::selection::SIGNIFICANT;
 use super::{Candidate, Selection};
 use crate::cpd::{CpdAuto, CpdOptions};
 use crate::diagnostics::{core_consistency, degeneracy};
@@ -53,7 +54,7 @@ pub fn select<X: Data + ?Sized>(
 ///
 /// It also fits the ranks next to the range, to judge its ends. All go to
 /// [`decompose_each`](Decomposer::decompose_each) at once, so a method may share work among them. A
-/// fit that gains far less than noise would give is in a local minimum, and gets two more starts.
+/// fit that seems to be in a local minimum, by how little it gains, gets two more starts.
 ///
 /// ```
 /// use polyad::{CpdAls, rank::Selector, synthetic::Planted};
@@ -176,9 +177,14 @@ impl<D> Selector<D> {
         let mut gains = Gains::new(&*data.operand())?;
         let (mut candidates, mut beyond) = (Vec::new(), None);
         for (rank, mut fit) in fitted.into_iter().zip(fits) {
+            // A noise floor is hard to believe just above a model that does not suit the data.
+            let is_doubted = candidates
+                .last()
+                .is_some_and(Candidate::is_significant_but_unsound);
+            let expected = if is_doubted { SIGNIFICANT } else { STUCK };
             for number in 1..=RETRIES {
                 let is_cut_short = matches!(fit.report.stop, Stop::TimeLimit | Stop::Cancelled);
-                if is_cut_short || !gains.is_stuck(rank, fit.report.relative_error) {
+                if is_cut_short || !gains.is_below(expected, rank, fit.report.relative_error) {
                     break;
                 }
                 let again = self.method.restart(Restart {

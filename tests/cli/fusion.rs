@@ -4,7 +4,7 @@ use polyad::synthetic::{block_terms, ragged};
 use polyad::{Btd, Parafac2, SparseTensor, Terms, io};
 use serde_json::json;
 
-use crate::{AMINO, json, polyad};
+use crate::{AMINO, json, polyad, with_file};
 
 #[test]
 fn btd_recovers_saves_and_resumes() {
@@ -122,4 +122,23 @@ fn bad_arguments_are_explained() {
             "{message}"
         );
     }
+}
+
+#[test]
+fn the_lists_of_parafac2_share_their_index_base_and_their_columns() {
+    let shapes = |first: &str| {
+        with_file(first, |a| {
+            with_file("1 1 1.0\n2 2 1.0\n", |b| {
+                json(
+                    "parafac2",
+                    a.to_str().unwrap(),
+                    "--rank 1",
+                    &[b.to_str().unwrap()],
+                )["shapes"]
+                    .clone()
+            })
+        })
+    };
+    assert_eq!(shapes("0 0 1.0\n1 3 1.0\n"), json!([[2, 4], [3, 4]]));
+    assert_eq!(shapes("1 1 1.0\n1 3 1.0\n"), json!([[1, 3], [2, 3]]));
 }

@@ -40,6 +40,10 @@ pub struct Arguments {
     #[arg(long, value_enum, default_value_t = Unlisted::Zero)]
     unlisted: Unlisted,
 
+    /// The first index of the .tns files [default: 1, unless any has an index 0]
+    #[arg(long, value_name = "0|1")]
+    index_base: Option<usize>,
+
     /// The start: auto, random, or a model file
     #[arg(long, value_name = "START", default_value = "auto")]
     init: PathBuf,
@@ -68,9 +72,9 @@ impl Arguments {
             }
             .map(|()| output);
         }
-        if self.unlisted == Unlisted::Missing {
+        if self.unlisted == Unlisted::Missing || self.index_base.is_some() {
             return Err(Error::Other(
-                "--unlisted is for .tns files; in a dense file, NaN marks what is missing".into(),
+                "--unlisted and --index-base are for .tns files; in a dense file, NaN marks what is missing".into(),
             ));
         }
 
@@ -159,18 +163,24 @@ impl Arguments {
         )
     }
 
-    /// A list need not reach the last index of a shared mode, so one that is short is read again.
+    /// All have one index base. A list need not reach the last index of a shared mode, so one that is short is read again.
     fn read_lists<X>(
         &self,
         read: impl Fn(&Path, TnsOptions) -> Result<io::Loaded<X>>,
         shape_of: impl Fn(&X) -> &[usize],
         output: &mut Output,
     ) -> Result<Vec<X>> {
-        let lists = self
-            .files
-            .iter()
-            .map(|file| read(file, TnsOptions::default()))
-            .collect::<Result<Vec<_>>>()?;
+        let read_all = |base: usize| {
+            let lists = self
+                .files
+                .iter()
+                .map(|file| read(file, TnsOptions::default().base(base)));
+            lists.collect::<Result<Vec<_>>>().map(|lists| (lists, base))
+        };
+        let (lists, base) = match self.index_base {
+            Some(base) => read_all(base)?,
+            None => read_all(1).or_else(|_| read_all(0))?,
+        };
         let shapes: Vec<Vec<usize>> = lists
             .iter()
             .map(|list| shape_of(&list.data).to_vec())
@@ -187,7 +197,7 @@ impl Arguments {
                 .map(|mode| if mode == 0 { shape[0] } else { longest(mode) })
                 .collect();
             if full != *shape {
-                list = read(file, TnsOptions::default().shape(&full))?;
+                list = read(file, TnsOptions::default().base(base).shape(&full))?;
             }
             list.notices
                 .iter()

@@ -1,6 +1,6 @@
 //! Block terms and dependent columns.
 
-use polyad::constraint::{L1, NonNegative, Simplex, UnitNorm, Vandermonde};
+use polyad::constraint::{NonNegative, Simplex, Vandermonde};
 use polyad::ndarray::{Array2, array};
 use polyad::synthetic::{Planted, block_terms};
 use polyad::{
@@ -353,74 +353,4 @@ proptest! {
         let sum = model.terms().iter().map(|term| term.to_tensor().unwrap().into_array()).reduce(|a, b| a + b).unwrap();
         assert_close(&expand(&model.to_cpd().unwrap()), &sum);
     }
-}
-
-#[test]
-fn bad_ranks_patterns_and_constraints_are_refused() {
-    let x = Tensor::<f64>::random(&[20, 20, 20], 0).unwrap();
-    let refused = |terms: Terms, options: BtdOptions, words: &[&str]| {
-        assert_refused(btd(&x, terms, options), words)
-    };
-    refused(Terms::ll1([]), options(), &["number of terms is 0"]);
-    refused(Terms::ll1([2, 0]), options(), &["term 1 in mode 0 is 0"]);
-    refused(Terms::ll1([usize::MAX]), options(), &["length, 20"]);
-    refused(
-        Terms::multilinear([[2, 2]]),
-        options(),
-        &["ranks of term 0 is 2", "3"],
-    );
-    refused(
-        Terms::multilinear([[2, 5, 2]]),
-        options(),
-        &["mode 1 is 5", "product of its other ranks"],
-    );
-    refused(Terms::multilinear([[17; 3]]), options(), &["4913", "4096"]);
-    refused(
-        Terms::ll1([2]),
-        options().constrain(3, NonNegative),
-        &["no mode 3"],
-    );
-    refused(
-        Terms::ll1([2]),
-        options().constrain(0, L1::new(0.1)),
-        &["L1 on mode 0", "penalty"],
-    );
-    refused(
-        Terms::ll1([2]),
-        options().constrain_all(UnitNorm),
-        &["scale of every mode"],
-    );
-    refused(
-        Terms::ll1([2]),
-        options().constrain(1, NonNegative).method(FitMethod::Nls),
-        &["NonNegative on mode 1", "use ALS"],
-    );
-    let start = block_terms::<Complex64>(&[20; 3], &Terms::ll1([3]), 0).unwrap();
-    refused(
-        Terms::ll1([2]),
-        options().init(&start),
-        &["[[3, 3, 1]]", "[[2, 2, 1]]"],
-    );
-    refused(Terms::ll1([3]), options().init(&start), &["complex"]);
-
-    let refused = |patterns: Patterns, words: &[&str]| {
-        assert_refused(paralind(&x, patterns, options()), words)
-    };
-    refused(
-        Patterns::new(3).shared(0, [0, 1]),
-        &["pattern of mode 0", "[2, 3]"],
-    );
-    refused(
-        Patterns::new(3).shared(0, [0, 0, usize::MAX]),
-        &["profile 1"],
-    );
-    refused(Patterns::new(2).shared(3, [0, 0]), &["no mode 3"]);
-    refused(
-        Patterns::new(1).matrix(1, array![[f64::NAN]]),
-        &["pattern of mode 1", "NaN"],
-    );
-    assert_refused(
-        paralind(&x, Patterns::new(3), options().init(&start)),
-        &["block term"],
-    );
 }

@@ -1,7 +1,7 @@
 //! Coupled factorizations.
 
-use polyad::constraint::{Basis, Bounds, L1, NonNegative, Simplex, Smooth};
-use polyad::ndarray::{Array2, ArrayD, Axis, s};
+use polyad::constraint::{Basis, L1, NonNegative, Simplex, Smooth};
+use polyad::ndarray::{Array2, ArrayD, Axis};
 use polyad::synthetic::Planted;
 use polyad::{
     Complex64, Coupled, CoupledInit, CoupledOptions, Coupling, Cpd, CpdOptions, FitMethod,
@@ -9,7 +9,7 @@ use polyad::{
 };
 
 use super::{assert_falls, with_noise};
-use crate::checks::{assert_refused, distance, epsilon, expand, matrix};
+use crate::checks::{distance, epsilon, expand, matrix};
 use crate::incomplete::mask;
 
 const ENGINES: [FitMethod; 2] = [FitMethod::Als, FitMethod::Nls];
@@ -370,81 +370,23 @@ fn a_mode_that_takes_several_blocks_of_rows_is_fitted() {
 }
 
 #[test]
-fn mistakes_name_the_data_sets() {
-    let (x, mut y) = (
-        ArrayD::<f64>::ones(vec![4, 5, 6]),
-        Array2::<f64>::ones((7, 3)),
-    );
-    let first = || Coupling::new().with("ratings", &x, ["user", "item", "time"]);
-    let refused = |data: Coupling<'_, f64>, options: CoupledOptions, words: &[&str]| {
-        assert_refused(coupled(&data, 2, options), words)
-    };
-    refused(
-        first().with("tags", &y, ["item", "tag"]),
-        options(),
-        &[
-            "\"item\"",
-            "mode 1 of \"ratings\" has length 5",
-            "mode 0 of \"tags\" has length 7",
-        ],
-    );
-    refused(
-        first().with("tags", &y, ["tag"]),
-        options(),
-        &["\"tags\"", "factor names is 1", "2"],
-    );
-    refused(
-        first().with("ratings", &y, ["a", "b"]),
-        options(),
-        &["second data set", "\"ratings\""],
-    );
-    refused(
-        first().with_weighted("tags", &y, ["a", "b"], f64::NAN),
-        options(),
-        &["\"tags\"", "weight is NaN"],
-    );
-    refused(Coupling::new(), options(), &["data sets is 0"]);
-    refused(
-        first(),
-        options().constrain("users", NonNegative),
-        &["\"users\"", "\"user\""],
-    );
-    refused(
-        first(),
-        options()
-            .constrain("item", NonNegative)
-            .method(FitMethod::Nls),
-        &["factor \"item\"", "use ALS"],
-    );
-    refused(
-        first(),
-        options()
-            .constrain("item", Bounds::new(1.0, f64::INFINITY))
-            .ridge(1.0),
-        &["ridge", "factor \"item\""],
-    );
-
-    let other = coupled(
-        &Coupling::new().with(
-            "ratings",
-            &x.slice(s![..3, .., ..]),
-            ["user", "item", "time"],
-        ),
-        2,
-        options(),
-    )
-    .unwrap()
-    .model;
-    refused(
-        first(),
-        options().init(&other),
-        &["starting model", "\"user\"", "[4, 2]"],
-    );
-    assert_refused(other.cpd("tags"), &["\"tags\"", "[\"ratings\"]"]);
-    y[[6, 1]] = f64::INFINITY;
-    refused(
-        first().with("tags", &y, ["a", "b"]),
-        options(),
-        &["in data set \"tags\", entry [6, 1] is inf"],
+fn scaling_every_weight_and_penalty_alike_changes_nothing() {
+    let [a, b, c, d] = factors::<f64, 4>([12, 8, 7, 9]);
+    let (x, y) = (data(&[&a, &b, &c], 0.05), data(&[&a, &d], 0.05));
+    let [small, large] = [1.0, 4096.0].map(|unit| {
+        let both = Coupling::new()
+            .with_weighted("x", &x, ["a", "b", "c"], unit)
+            .with_weighted("y", &y, ["a", "d"], unit);
+        coupled(
+            &both,
+            3,
+            options().constrain("a", L1::new(0.1 * unit)).max_iters(5),
+        )
+        .unwrap()
+        .report
+    });
+    assert!(
+        small.relative_error < 0.06
+            && (small.relative_loss / large.relative_loss - 1.0).abs() < 1e-9
     );
 }

@@ -5,6 +5,7 @@ mod coupled;
 #[cfg(feature = "io")]
 mod files;
 mod parafac2;
+mod refusals;
 
 use polyad::ndarray::ArrayD;
 use polyad::{Report, Scalar, Tensor};

@@ -1,15 +1,15 @@
 //! PARAFAC2.
 
 use polyad::constraint::{NonNegative, Simplex, Smooth};
-use polyad::ndarray::{Array2, ArrayD, Axis};
+use polyad::ndarray::{ArrayD, Axis};
 use polyad::synthetic::ragged;
 use polyad::{
-    Complex64, Cpd, Incomplete, Observations, Parafac2, Parafac2Init, Parafac2Options, Scalar,
+    Complex64, Incomplete, Observations, Parafac2, Parafac2Init, Parafac2Options, Scalar,
     SparseTensor, Warning, parafac2,
 };
 
 use super::{assert_falls, with_noise};
-use crate::checks::{assert_close, assert_refused, distance, epsilon, expand};
+use crate::checks::{assert_close, distance, epsilon, expand};
 use crate::incomplete::mask;
 
 const ROWS: [usize; 8] = [8, 12, 9, 15, 7, 10, 11, 20];
@@ -91,7 +91,7 @@ fn the_error_is_that_of_the_slices_for_every_kind_of_data() {
     };
     let total: f64 = dense.iter().flatten().map(|x| x.norm_sqr()).sum();
     let error = (dense.iter().enumerate().map(squares).sum::<f64>() / total).sqrt();
-    assert!(error < 0.05 && score(&fit.model, &truth) > 0.9);
+    assert!(error < 0.05 && fit.model.relative_error(&slices(&truth, 0.0)).unwrap() < 0.03);
 
     let sparse: Vec<_> = dense
         .iter()
@@ -291,51 +291,26 @@ fn the_city_bikes_reach_the_reference_error() {
 }
 
 #[test]
-fn mistakes_name_the_slice() {
-    let ones = |rows, columns| Array2::<f64>::ones((rows, columns));
-    let refused = |slices: &[Array2<f64>], options, words: &[&str]| {
-        assert_refused(parafac2(slices, 2, options), words)
-    };
-    refused(&[], options(), &["number of slices is 0"]);
-    refused(
-        &[ones(3, 4), ones(5, 6)],
-        options(),
-        &["in slice 1", "[5, 6]", "[5, 4]"],
-    );
-    refused(
-        &[ones(3, 4), ones(1, 4)],
-        options(),
-        &["in slice 1", "rows is 1", "rank, 2"],
-    );
-    refused(
-        &[ones(3, 4), ones(3, 4) * f64::NAN],
-        options(),
-        &["in slice 1, entry [0, 0] is NaN"],
-    );
-    refused(
-        &[ones(3, 4)],
-        options().constrain(1, NonNegative),
-        &["NonNegative on mode 1", "ragged"],
-    );
-    refused(
-        &[ones(3, 4)],
-        options().constrain(3, NonNegative),
-        &["no mode 3"],
-    );
-    refused(
-        &[ones(3, 4)],
-        options().init(&ragged::<f64>(&[5], &[4], 2, 0).unwrap()),
-        &["projection 0", "[3, 2]"],
-    );
-    assert_refused(
-        parafac2(&[polyad::ndarray::array![1.0, 2.0]], 1, options()),
-        &["at least 2"],
-    );
-    assert_refused(
-        Parafac2::new(
-            Cpd::from_factors(vec![ones(2, 1); 3]).unwrap(),
-            vec![ones(4, 2)],
-        ),
-        &["projections is 1"],
-    );
+fn wrong_signs_in_some_slices_are_mended() {
+    fn check<T: Scalar>() {
+        let truth = ragged::<T>(&ROWS, &[14], 3, 0).unwrap();
+        let mut shares = truth.core().factors()[0].clone();
+        [[1, 0], [4, 2], [6, 1]]
+            .into_iter()
+            .for_each(|place| shares[place] = -shares[place]);
+        let start = Parafac2::new(
+            truth.core().with_factor(0, shares).unwrap(),
+            truth.projections().to_vec(),
+        )
+        .unwrap();
+        let fit = parafac2(&slices(&truth, 0.0), 3, options().init(&start)).unwrap();
+        assert!(
+            fit.report.relative_error < 1e3 * epsilon::<T>(),
+            "{}",
+            fit.report
+        );
+        assert_falls(&fit.report, 100.0 * epsilon::<T>());
+    }
+    check::<f32>();
+    check::<f64>();
 }
