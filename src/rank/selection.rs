@@ -7,7 +7,7 @@ use crate::scalar::Scalar;
 use crate::solve::Fit;
 
 /// Fits of pure noise gain up to about 1.
-pub const SIGNIFICANT: f64 = 1.25;
+const SIGNIFICANT: f64 = 1.25;
 /// A component stands clear of the noise from this significance on.
 const CLEAR: f64 = 2.0;
 /// An elbow is a component that gains this many times as much as the next.
@@ -36,11 +36,14 @@ pub struct Candidate<T: Scalar> {
 }
 
 impl<T: Scalar> Candidate<T> {
-    pub(super) fn is_significant_but_unsound(&self) -> bool {
+    /// A noise floor or an elbow is hard to believe just above a model that does not suit the data. For
+    /// such a model, this is the significance of the next rank below which there would be one.
+    pub(super) fn doubts_below(&self) -> Option<f64> {
         let is_inconsistent = self
             .core_consistency
             .is_some_and(|value| value < CONSISTENT);
-        self.significance > SIGNIFICANT && (self.is_degenerate || is_inconsistent)
+        let is_doubted = self.significance > SIGNIFICANT && (self.is_degenerate || is_inconsistent);
+        is_doubted.then(|| SIGNIFICANT.max(self.significance / ELBOW))
     }
 }
 

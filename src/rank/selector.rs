@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use super::gains::{Gains, STUCK};
-use super::selection::SIGNIFICANT;
 use super::{Candidate, Selection};
 use crate::cpd::{CpdAuto, CpdOptions};
 use crate::diagnostics::{core_consistency, degeneracy};
@@ -177,11 +176,10 @@ impl<D> Selector<D> {
         let mut gains = Gains::new(&*data.operand())?;
         let (mut candidates, mut beyond) = (Vec::new(), None);
         for (rank, mut fit) in fitted.into_iter().zip(fits) {
-            // A noise floor is hard to believe just above a model that does not suit the data.
-            let is_doubted = candidates
+            let expected = candidates
                 .last()
-                .is_some_and(Candidate::is_significant_but_unsound);
-            let expected = if is_doubted { SIGNIFICANT } else { STUCK };
+                .and_then(Candidate::doubts_below)
+                .unwrap_or(STUCK);
             for number in 1..=RETRIES {
                 let is_cut_short = matches!(fit.report.stop, Stop::TimeLimit | Stop::Cancelled);
                 if is_cut_short || !gains.is_below(expected, rank, fit.report.relative_error) {
