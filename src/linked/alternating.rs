@@ -13,7 +13,7 @@ use crate::kernel::Padded;
 use crate::scalar::Scalar;
 use crate::solve::update::{Method, Quadratic, Update, passes_for};
 use crate::solve::{Alternate, LARGEST_PENALTY, Losses, Pace, RowSolver};
-use crate::tensor::Factors;
+use crate::tensor::{Factors, Snapshot};
 
 /// Where a factor is in two modes of one set, the summed equations only model the loss. A step that
 /// raises it is tried again with their curvature times the next of these.
@@ -31,6 +31,7 @@ pub struct Alternating<'a, T: Scalar> {
     parts: Vec<Quadratic<T>>,
     total: Quadratic<T>,
     pace: Pace<T>,
+    last: Option<Losses>,
 }
 
 /// What an update must respect, in the units of its heaviest data set.
@@ -78,6 +79,7 @@ impl<'a, T: Scalar> Alternating<'a, T> {
             parts: Vec::new(),
             total: Quadratic::default(),
             pace: Pace::new(if accelerate { &order } else { &[] }, &unknowns, tolerance)?,
+            last: None,
             order,
             unknowns,
         })
@@ -89,6 +91,23 @@ impl<'a, T: Scalar> Alternating<'a, T> {
         order
             .filter(|unknown| blind.contains(unknown))
             .try_for_each(|unknown| self.refit(unknown, Some(share)))
+    }
+
+    /// Terms with ranks to spare have singular equations, whose round-off can outgrow a tiny error. A
+    /// step that raises the loss is therefore undone, which ends the run.
+    pub fn guarded_step(&mut self) -> Result<Losses> {
+        let (saved, before) = (
+            self.unknowns.save()?,
+            self.last.map_or_else(|| self.losses(), Ok)?,
+        );
+        let mut losses = self.take_step()?;
+        if losses[1] > before[1] * (1.0 + T::PRECISION.sqrt()) {
+            self.unknowns.restore(&saved);
+            self.pace.reset();
+            (losses, self.pace.loss) = (before, before[1]);
+        }
+        self.last = Some(losses);
+        Ok(losses)
     }
 
     fn follow(&mut self) {

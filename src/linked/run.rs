@@ -8,9 +8,7 @@ use super::joint::{Joint, NOISE_MARGIN};
 use crate::cpd::warm_up::{SWEEPS_WITHOUT_RIDGE, fading_shares};
 use crate::error::{Error, Result, check_positive};
 use crate::scalar::Scalar;
-use crate::solve::{
-    Alternate, Control, Iteration, ROUND_OFF_UNITS, Report, Search, Stage, Standing, iterate,
-};
+use crate::solve::{Control, Iteration, ROUND_OFF_UNITS, Report, Search, Stage, Standing, iterate};
 use crate::tensor::{Factors, Snapshot};
 
 /// The sweeps that ALS is given before Gauss-Newton steps take over: on complete data, and with
@@ -207,7 +205,7 @@ impl<T: Scalar> Iteration for Staged<'_, T> {
         self.steps[usize::from(self.joint.is_some())] += 1;
         self.network.standing(match &mut self.joint {
             Some(joint) => joint.step()?,
-            None => self.sweeps.take_step()?,
+            None => self.sweeps.guarded_step()?,
         })
     }
 

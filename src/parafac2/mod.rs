@@ -116,7 +116,7 @@ fn solve<T: Scalar>(
                     .group_of(0)
                     .term
                     .is_none()
-                    .then_some((0, false)),
+                    .then_some((usize::MAX, false)),
             };
             let report = iterate(&mut engine, control, began)?;
 
