@@ -37,6 +37,19 @@ fn main() -> polyad::Result<()> {
         let name = nearest_compound(emission, excitation);
         println!("{name:<15} {emission:>5} nm {excitation:>8} nm  {amounts:5.2}");
     }
+
+    #[cfg(feature = "plot")]
+    {
+        let labels = polyad::Labels::default()
+            .name(0, "sample")
+            .name(1, "emission (nm)")
+            .name(2, "excitation (nm)");
+        let labels = labels
+            .items(1, (FIRST_EMISSION..).take(x.shape()[1]))
+            .items(2, (FIRST_EXCITATION..).take(x.shape()[2]));
+        polyad::plot::components(&fit.model, &labels)?.save("amino_acids.svg")?;
+        println!("\nDrawn in amino_acids.svg");
+    }
     Ok(())
 }
 

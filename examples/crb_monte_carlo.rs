@@ -17,6 +17,7 @@ fn main() -> Result<()> {
 
     println!("shape {SHAPE:?}, rank {RANK}, {TRIALS} trials a row\n");
     println!("signal to noise  squared error      bound  ratio");
+    let mut rows = Vec::new();
     for decibels in [0, 10, 20, 30, 40, 60] {
         let sigma = amplitude * 10_f64.powf(-f64::from(decibels) / 20.0);
         let least = bound(&truth, Noise::Gaussian(sigma), CrbOptions::default())?.total;
@@ -30,12 +31,20 @@ fn main() -> Result<()> {
                 error += (found - wanted).pow2().sum() / TRIALS as f64;
             }
         }
+        rows.push([f64::from(decibels), error, least]);
         let ratio = error / least;
         println!("{decibels:>12} dB  {error:>13.3e}  {least:>9.3e}  {ratio:.3}");
         assert!(
             decibels < 30 || (ratio - 1.0).abs() < 0.1,
             "the fit should reach the bound"
         );
+    }
+
+    #[cfg(feature = "plot")]
+    {
+        polyad::plot::error_against_bound("signal to noise (dB)", &rows)
+            .save("crb_monte_carlo.svg")?;
+        println!("\nDrawn in crb_monte_carlo.svg");
     }
     Ok(())
 }

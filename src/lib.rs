@@ -39,6 +39,7 @@
 #![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
 #![deny(unsafe_code)]
 
+pub mod apps;
 mod btd;
 mod compiled;
 pub mod constraint;
@@ -57,6 +58,10 @@ mod linked;
 pub mod loss;
 mod model;
 mod parafac2;
+#[cfg(feature = "plot")]
+pub mod plot;
+#[cfg(all(feature = "cli", debug_assertions, not(test)))]
+mod precompiled;
 mod random;
 pub mod rank;
 mod scalar;
@@ -93,7 +98,7 @@ pub use solve::{
     CancelToken, Decomposer, Fit, MultiStart, Progress, Report, Restart, Stage, Stop, Warning,
 };
 pub use tensor::{
-    Data, FnTensor, Incomplete, Observations, SparseTensor, Subset, Tensor, products,
+    Data, FnTensor, Incomplete, Labels, Observations, SparseTensor, Subset, Tensor, products,
 };
 pub use train::{CrossOptions, HtSvd, TtCross, TtSvd, ht_svd, tt_cross, tt_svd};
 pub use tucker::{
@@ -112,3 +117,8 @@ pub use tucker::{
 #[doc = include_str!("../docs/trust.md")]
 #[doc = include_str!("../docs/fusion.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "plot"))]
+#[doc = include_str!("../docs/files.md")]
+#[doc = include_str!("../docs/plots.md")]
+struct ManualWithPlots;

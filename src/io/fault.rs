@@ -18,6 +18,25 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// Puts a line to a fault that has none.
+    pub fn at_line(self, line: usize) -> Self {
+        match self {
+            Self::Invalid(reason) => Self::Line(line, reason),
+            other => other,
+        }
+    }
+
+    /// Blames the file for what the library refuses of its contents, unless the caller can mend it.
+    pub fn of_contents(self) -> Self {
+        match self {
+            Self::Other(
+                Error::NotReal { .. } | Error::Overflow { .. } | Error::OutOfMemory { .. },
+            ) => self,
+            Self::Other(error) => Self::Invalid(error.to_string()),
+            _ => self,
+        }
+    }
+
     pub fn in_file(self, path: &Path) -> Error {
         let path = path.to_owned();
         match self {
@@ -33,6 +52,16 @@ impl Fault {
                 reason,
             },
             Self::Other(error) => error,
+        }
+    }
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::System(cause) => cause.fmt(f),
+            Self::Invalid(reason) | Self::Line(_, reason) => f.write_str(reason),
+            Self::Other(error) => error.fmt(f),
         }
     }
 }

@@ -119,7 +119,7 @@ impl<T: Scalar> Cpd<T> {
 }
 
 /// The column for each row that makes the sum of scores, each from 0 to 1, greatest.
-fn assign(scores: &Array2<f64>) -> Vec<Option<usize>> {
+pub fn assign(scores: &Array2<f64>) -> Vec<Option<usize>> {
     /// The algorithm needs exact arithmetic. This leaves room to sum millions of scores.
     const RESOLUTION: f64 = (1u64 << 40) as f64;
 

@@ -20,7 +20,7 @@ pub(crate) use canonical::UnitCpd;
 pub use coupled::{Coupled, check_distinct, find};
 pub use cpd::{AnyCpd, Cpd};
 pub use hierarchical::HierarchicalTucker;
-pub use matching::Matching;
+pub use matching::{Matching, assign};
 pub use mode_tree::{ModeTree, Node};
 pub use parafac2::Parafac2;
 pub use terms::Terms;

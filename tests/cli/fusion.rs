@@ -49,9 +49,10 @@ fn parafac2_takes_arrays_lists_and_stacks() {
     let truth = ragged::<f64>(&[5, 8, 6, 7], &[9], 2, 0).unwrap();
     for k in 0..4 {
         let mut x = truth.slice(k).unwrap().to_tensor().unwrap();
-        io::write_tns(
+        io::write(
             path(&format!("{k}.tns")),
             &SparseTensor::from_dense(x.view()).unwrap(),
+            io::WriteOptions::default(),
         )
         .unwrap();
         x[&[0, k][..]] = f64::NAN;

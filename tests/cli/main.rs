@@ -2,6 +2,7 @@
 //! of features.
 
 mod constraints;
+mod files;
 mod fusion;
 mod trust;
 

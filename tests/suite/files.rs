@@ -3,13 +3,14 @@
 use std::fs;
 use std::path::PathBuf;
 
-use polyad::io::{AnyTensor, TnsOptions, read_npy, read_npy_any, read_tns, write_npy};
+use polyad::io::{ReadOptions, read_npy, write_npy};
 use polyad::ndarray::{Array2, array, s};
 use polyad::synthetic::Planted;
-use polyad::{Complex32, Complex64, Cpd, Scalar, Tensor};
+use polyad::{Complex64, Cpd, Scalar, Tensor};
 use proptest::prelude::*;
 
 use crate::checks::*;
+use crate::formats::natural;
 
 pub fn fixture(name: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", name]
@@ -26,7 +27,7 @@ pub fn with_file<T>(contents: impl AsRef<[u8]>, read: impl FnOnce(PathBuf) -> T)
 }
 
 /// A 2 x 3 x 4 tensor of a function of the position in C order.
-fn counting<T: Scalar>(entry: impl Fn(f64) -> T) -> Tensor<T> {
+pub fn counting<T: Scalar>(entry: impl Fn(f64) -> T) -> Tensor<T> {
     Tensor::from_vec(&[2, 3, 4], (0..24).map(|n| entry(n.into())).collect()).unwrap()
 }
 
@@ -34,27 +35,27 @@ fn counting<T: Scalar>(entry: impl Fn(f64) -> T) -> Tensor<T> {
 fn each_element_type_reads_to_its_values_and_its_scalar() {
     let complex = |n: f64| Complex64::new(n, -((n + 12.0) % 24.0));
     let cases = [
-        ("f64.npy", AnyTensor::F64(counting(|n| n))),
-        ("f32_fortran.npy", AnyTensor::F32(counting(|n| n as f32))),
-        ("complex64.npy", AnyTensor::Complex64(counting(complex))),
-        (
-            "complex32_big_endian.npy",
-            AnyTensor::Complex32(counting(|n| Complex32::new(n as f32, complex(n).im as f32))),
-        ),
-        ("i16_big_endian.npy", AnyTensor::F64(counting(|n| n - 12.0))),
-        ("u8.npy", AnyTensor::F64(counting(|n| 10.0 * n))),
+        ("f64.npy", "f64", counting(Complex64::from)),
+        ("f32_fortran.npy", "f32", counting(Complex64::from)),
+        ("complex64.npy", "Complex64", counting(complex)),
+        ("complex32_big_endian.npy", "Complex32", counting(complex)),
+        ("i16_big_endian.npy", "f64", counting(|n| (n - 12.0).into())),
+        ("u8.npy", "f64", counting(|n| (10.0 * n).into())),
         (
             "bool.npy",
-            AnyTensor::F64(counting(|n| f64::from(n % 3.0 == 0.0))),
-        ),
-        (
-            "f16.npy",
-            AnyTensor::F32(array![0.0, -1.5, 65504.0, 2_f32.powi(-24), f32::INFINITY].into()),
+            "f64",
+            counting(|n| f64::from(n % 3.0 == 0.0).into()),
         ),
     ];
-    for (name, expected) in cases {
-        assert_eq!(read_npy_any(fixture(name)).unwrap(), expected, "{name}");
+    for (name, scalar, expected) in cases {
+        assert_eq!(
+            natural(fixture(name), ReadOptions::default()),
+            (scalar, expected),
+            "{name}"
+        );
     }
+    let halves = array![0.0, -1.5, 65504.0, 2_f32.powi(-24), f32::INFINITY];
+    assert_eq!(read_npy(fixture("f16.npy")).unwrap(), halves.into());
     assert_eq!(
         read_npy(fixture("f32_fortran.npy")).unwrap(),
         counting(Complex64::from)
@@ -126,10 +127,7 @@ fn files_that_are_not_a_model_are_refused() {
         Cpd::<f64>::load(fixture("cpd_gap.npz")),
         &["no array named \"factor_1\""],
     );
-    assert_refused(
-        Cpd::<f64>::load(fixture("f64.npy")),
-        &["not a readable NumPy .npz"],
-    );
+    assert_refused(Cpd::<f64>::load(fixture("f64.npy")), &["not a model"]);
     assert_refused(Cpd::<f64>::load(fixture("absent.npz")), &["absent.npz"]);
 }
 
@@ -165,9 +163,9 @@ fn damaged_and_foreign_arrays_are_refused_with_the_cause() {
         (Vec::new(), "empty"),
     ];
     for (contents, cause) in cases {
-        assert_refused(with_file(contents, read_npy_any), &["input", cause]);
+        assert_refused(with_file(contents, read_npy::<f64>), &["input", cause]);
     }
-    assert_refused(read_npy_any(fixture("cpd_numpy.npz")), &["archive"]);
+    assert_refused(read_npy::<f64>(fixture("cpd_numpy.npz")), &["archive"]);
 }
 
 proptest! {
@@ -184,41 +182,6 @@ proptest! {
 
     #[test]
     fn a_file_cut_short_is_refused(len in 0..128 + 24 * 8_usize) {
-        prop_assert!(with_file(&fs::read(fixture("f64.npy")).unwrap()[..len], read_npy_any).is_err());
+        prop_assert!(with_file(&fs::read(fixture("f64.npy")).unwrap()[..len], read_npy::<f64>).is_err());
     }
-}
-
-#[test]
-#[ignore = "needs POLYAD_TEST_DATA"]
-fn other_projects_files_read_as_their_own_readers_read_them() {
-    let table = fs::read_to_string(test_data("formats/expected.tsv")).unwrap();
-    let mut checked = 0;
-    for row in table
-        .lines()
-        .map(|line| line.split('\t').collect::<Vec<_>>())
-    {
-        let path = test_data("formats").join(row[0]);
-        let x = match row[0] {
-            name if name.ends_with(".npy") => read_npy::<f64>(path).unwrap(),
-            name if name.starts_with("splatt/") || name.contains("sptensor") => {
-                read_tns(path, TnsOptions::default())
-                    .unwrap()
-                    .data
-                    .to_dense()
-                    .unwrap()
-            }
-            _ => continue,
-        };
-        let shape: Vec<usize> = row[2]
-            .split('x')
-            .map(|size| size.parse().unwrap())
-            .collect();
-        assert_eq!(x.shape(), shape);
-        assert!((x.norm() / row[3].parse::<f64>().unwrap() - 1.0).abs() < 1e-10);
-        for (found, expected) in x.view().iter().zip(row[4].split(' ')) {
-            assert!((found - expected.parse::<f64>().unwrap()).abs() <= 1e-5 * found.abs());
-        }
-        checked += 1;
-    }
-    assert!(checked >= 7, "{checked}");
 }

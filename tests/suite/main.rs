@@ -5,6 +5,7 @@ mod checks;
 
 mod algebraic;
 mod als;
+mod apps;
 mod constraints;
 mod control;
 mod cpd_model;
@@ -12,12 +13,16 @@ mod cross;
 mod dense;
 #[cfg(feature = "io")]
 mod files;
+#[cfg(feature = "io")]
+mod formats;
 mod fusion;
 mod hard;
 mod incomplete;
 mod mlsvd;
 #[cfg(feature = "io")]
 mod model_files;
+#[cfg(feature = "plot")]
+mod plots;
 mod products;
 #[cfg(feature = "io")]
 mod real_data;

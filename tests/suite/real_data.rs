@@ -1,7 +1,7 @@
 //! Real data against published and independent results.
 
 use polyad::constraint::NonNegative;
-use polyad::io::{TnsOptions, read_npy, read_tns};
+use polyad::io::{ReadOptions, read, read_npy};
 use polyad::loss::Poisson;
 use polyad::ndarray::{ArrayView1, Axis};
 use polyad::{
@@ -105,9 +105,11 @@ fn covid19_reaches_the_errors_of_other_libraries() {
 #[test]
 #[ignore = "needs POLYAD_TEST_DATA"]
 fn flights_reach_the_fit_of_other_libraries() {
-    let x = read_tns::<f64>(test_data("data/open/flights5.tns"), TnsOptions::default())
+    let x = read::<f64>(test_data("data/open/flights5.tns"), ReadOptions::default())
         .unwrap()
-        .data;
+        .contents
+        .into_sparse()
+        .unwrap();
     let report = cpd_als(&x, 10, CpdOptions::default().starts(3).tolerance(1e-6))
         .unwrap()
         .report;
@@ -200,9 +202,11 @@ fn flights_reach_the_poisson_likelihood_of_other_libraries() {
     /// The median of three runs of pyttb's `cp_apr`.
     const LIKELIHOOD: f64 = -898_387.0;
 
-    let x = read_tns::<f64>(test_data("data/open/flights5.tns"), TnsOptions::default())
+    let x = read::<f64>(test_data("data/open/flights5.tns"), ReadOptions::default())
         .unwrap()
-        .data;
+        .contents
+        .into_sparse()
+        .unwrap();
     let model = cpd(&x, 10, CpdOptions::default().loss(Poisson).max_iters(30))
         .unwrap()
         .model;

@@ -2,10 +2,9 @@
 
 use std::fmt::Write;
 use std::fs;
+use std::path::Path;
 
-use polyad::io::{
-    Loaded, Notice, TnsOptions, read_tns, read_tns_observations, write_tns, write_tns_observations,
-};
+use polyad::io::{self, Format, Notice, ReadOptions, Unlisted, WriteOptions};
 use polyad::{Complex64, Error, Observations, Result, Scalar, SparseTensor};
 use proptest::prelude::*;
 
@@ -15,12 +14,30 @@ use crate::sparse::scattered;
 
 const CLEAN: &str = "1 1 1 1.5\n2 3 4 -2\n1 2 3 250\n";
 
-fn read_with(contents: impl AsRef<[u8]>, options: TnsOptions) -> Result<Loaded<SparseTensor<f64>>> {
-    with_file(contents, |path| read_tns(path, options))
+#[derive(Debug)]
+struct Loaded {
+    data: SparseTensor<f64>,
+    notices: Vec<Notice>,
 }
 
-fn read(contents: impl AsRef<[u8]>) -> Result<Loaded<SparseTensor<f64>>> {
-    read_with(contents, TnsOptions::default())
+fn list() -> ReadOptions {
+    ReadOptions::default().format(Format::Tns)
+}
+
+fn read_with(contents: impl AsRef<[u8]>, options: ReadOptions) -> Result<Loaded> {
+    let file = with_file(contents, |path| io::read(path, options))?;
+    Ok(Loaded {
+        data: file.contents.into_sparse()?,
+        notices: file.notices,
+    })
+}
+
+fn read(contents: impl AsRef<[u8]>) -> Result<Loaded> {
+    read_with(contents, list())
+}
+
+fn write(path: impl AsRef<Path>, x: &impl io::Writable) -> Result<Vec<Notice>> {
+    io::write(path, x, WriteOptions::default().format(Format::Tns))
 }
 
 fn clean() -> SparseTensor<f64> {
@@ -52,6 +69,8 @@ fn text_as_people_save_it_gives_the_same_tensor() {
         format!("{}{CLEAN}", "# a long preamble\n".repeat(30_000)),
         "1.0 1e0 +1 15e-1\n2.000e+00 3 0000000004 -2.\n1 2 3 +2.5E2\n".to_owned(),
         "0 0 0 1.5\n1 2 3 -2\n0 1 2 250\n".to_owned(),
+        CLEAN.replace(' ', ";").replace('.', ","),
+        CLEAN.replace(' ', ","),
         format!("3 3\n2 3 4\n{CLEAN}"),
         format!("sptensor\n3 \n2 3 4 \n3 \n{CLEAN}"),
     ];
@@ -65,7 +84,7 @@ fn text_as_people_save_it_gives_the_same_tensor() {
         assert_eq!((loaded.data, loaded.notices), (clean(), vec![]));
     }
     assert_eq!(
-        read_tns(fixture("two_members.tns.gz"), TnsOptions::default())
+        read(fs::read(fixture("two_members.tns.gz")).unwrap())
             .unwrap()
             .data,
         clean()
@@ -81,19 +100,16 @@ fn one_zero_makes_the_whole_file_zero_based_unless_the_base_is_set() {
     );
     assert!(matches!(&loaded.notices[..], [Notice::UnusedZero { modes, .. }] if modes == &[0, 2]));
 
-    let forced = read_with(CLEAN, TnsOptions::default().base(0)).unwrap();
+    let forced = read_with(CLEAN, list().index_base(0)).unwrap();
     assert_eq!(
         (forced.data.shape(), forced.notices),
         (&[3, 4, 5][..], vec![])
     );
     assert_refused(
-        read_with("1 1 5\n1 0 6\n", TnsOptions::default().base(1)),
+        read_with("1 1 5\n1 0 6\n", list().index_base(1)),
         &["line 2", "index 0", "from 1"],
     );
-    assert_refused(
-        read_with(CLEAN, TnsOptions::default().base(2)),
-        &["base is 2"],
-    );
+    assert_refused(read_with(CLEAN, list().index_base(2)), &["base is 2"]);
 }
 
 #[test]
@@ -110,13 +126,15 @@ fn repeats_are_summed_in_a_sparse_tensor_and_kept_as_observations() {
     ));
 
     let loaded = with_file(format!("{text}3 3 nan\n1 1 0\n"), |path| {
-        read_tns_observations::<f64>(path, TnsOptions::default())
+        io::read::<f64>(path, ReadOptions::default().unlisted(Unlisted::Missing))
     })
     .unwrap();
-    assert_eq!(loaded.data.shape(), [3, 3]);
+    assert_eq!(loaded.shape(), [3, 3]);
     assert_eq!(
         loaded
-            .data
+            .contents
+            .into_observations()
+            .unwrap()
             .iter()
             .map(|(_, value)| value)
             .collect::<Vec<_>>(),
@@ -172,11 +190,11 @@ fn files_that_are_not_whole_lists_are_refused() {
     );
     assert_refused(read("1 1 1+2j\n"), &["complex", "f64"]);
     assert_refused(
-        read_with(CLEAN, TnsOptions::default().shape(&[2, 3])),
+        read_with(CLEAN, list().shape(&[2, 3])),
         &["line 1", "2 indices"],
     );
     assert_refused(
-        read_with(CLEAN, TnsOptions::default().shape(&[2, 2, 9])),
+        read_with(CLEAN, list().shape(&[2, 2, 9])),
         &["line 2", "mode 1"],
     );
 
@@ -188,7 +206,7 @@ fn files_that_are_not_whole_lists_are_refused() {
 fn a_written_file_has_the_lines_of_the_format() {
     let written = |x: &SparseTensor<f64>| {
         with_file("", |path| {
-            write_tns(&path, x).unwrap();
+            write(&path, x).unwrap();
             fs::read_to_string(path).unwrap()
         })
     };
@@ -221,14 +239,23 @@ fn round_trips_are_exact<T: Scalar>(count: usize) {
 
     let folder = tempfile::tempdir().unwrap();
     let (plain, zipped) = (folder.path().join("x.tns"), folder.path().join("x.tns.gz"));
-    write_tns(&plain, &sparse).unwrap();
-    assert!(read_tns(&plain, TnsOptions::default()).unwrap().data == sparse);
-    write_tns_observations(&zipped, &observations).unwrap();
+    write(&plain, &sparse).unwrap();
+    assert!(
+        io::read(&plain, ReadOptions::default())
+            .unwrap()
+            .contents
+            .into_sparse()
+            .unwrap()
+            == sparse
+    );
+    write(&zipped, &observations).unwrap();
     assert!(fs::read(&zipped).unwrap().starts_with(b"\x1f\x8b"));
     assert!(
-        read_tns_observations(&zipped, TnsOptions::default())
+        io::read(&zipped, ReadOptions::default())
             .unwrap()
-            .data
+            .contents
+            .into_observations()
+            .unwrap()
             == observations
     );
 }
@@ -240,7 +267,7 @@ fn lists_come_back_bit_for_bit() {
 
     let weighted = Observations::from_weighted_entries(&[1], [([0], 1.0, 2.0)]).unwrap();
     assert_refused(
-        with_file("", |path| write_tns_observations(path, &weighted)),
+        with_file("", |path| write(path, &weighted)),
         &["no place for weights"],
     );
 }
@@ -258,8 +285,8 @@ proptest! {
 
     #[test]
     fn any_text_gives_a_tensor_or_an_error_with_the_file(text in "(sptensor\n)?([0-3]{1,2}|[ \n]|[ \n]|[-+.ej#(\r\t]|nan){0,40}") {
-        match with_file(&text, |path| read_tns::<Complex64>(path, TnsOptions::default())) {
-            Ok(loaded) => prop_assert!(loaded.data.norm().is_finite()),
+        match with_file(&text, |path| io::read::<Complex64>(path, list())) {
+            Ok(loaded) => prop_assert!(loaded.contents.norm().is_finite()),
             Err(error) => prop_assert!(matches!(error, Error::Format { .. }), "{}", error),
         }
     }

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
-use polyad::{Btd, BtdInit, BtdOptions, Data, FitMethod, Result, Terms, btd};
+use polyad::io::{Dataset, Format};
+use polyad::{Btd, BtdInit, BtdOptions, FitMethod, Result, Scalar, Terms, btd};
 
-use crate::flags::{Destination, Run, with_run};
-use crate::input::{Consumer, Input, Summary};
+use crate::destination::Destination;
+use crate::flags::{Run, with_run};
+use crate::input::{Consumer, Input};
 use crate::output::Output;
 use crate::progress::Bar;
 use crate::structure::Constraints;
@@ -22,9 +24,6 @@ Examples:
   polyad btd x.npy --term 3,3,3 --term 2,2,1 --starts 10 --json"
 )]
 pub struct Arguments {
-    #[command(flatten)]
-    pub input: Input,
-
     /// A term of ranks (L, L, 1) for each L
     #[arg(long, value_name = "L1,L2,..", value_delimiter = ',', group = "terms")]
     ll1: Option<Vec<usize>>,
@@ -49,6 +48,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     destination: Destination,
+
+    #[command(flatten)]
+    pub input: Input,
 }
 
 #[derive(Clone)]
@@ -75,12 +77,14 @@ enum Method {
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
+    fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
+        self.destination
+            .check(std::slice::from_ref(&self.input.file), &[Format::Csv])?;
         let init = match self.init.to_str() {
             Some("auto") => BtdInit::Auto,
             Some("random") => BtdInit::Random,
             Some("gevd") => BtdInit::Gevd,
-            _ => (&Btd::<X::Elem>::load(&self.init)?).into(),
+            _ => (&Btd::<T>::load(&self.init)?).into(),
         };
         let (name, method) = match self.method {
             Method::Auto => ("auto", FitMethod::Auto),
@@ -88,13 +92,12 @@ impl Consumer for Arguments {
             Method::Nls => ("nls", FitMethod::Nls),
         };
         let bar = Bar::new(self.run.max_iters);
-        let mut options = with_run!(BtdOptions::default(), self.run)
+        let mut options = with_run!(BtdOptions::default(), self.run, bar)
             .init(init)
-            .method(method)
-            .observer(bar.observer());
+            .method(method);
         for (mode, constraint) in self
             .constraints
-            .resolve(summary.shape, 0..summary.shape.len())?
+            .resolve(data.shape(), 0..data.shape().len())?
         {
             options = options.constrain(mode, constraint);
         }
@@ -119,6 +122,6 @@ impl Consumer for Arguments {
         );
         output.stages(&fit.report.stages);
         output.report(&fit.report);
-        self.destination.save(|path| fit.model.save(path), output)
+        self.destination.save(&fit, &data.labels, output)
     }
 }

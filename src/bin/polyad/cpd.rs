@@ -4,15 +4,19 @@ use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use polyad::io::{self, Dataset, Format, MappedArray};
+use polyad::ndarray::Array2;
 use polyad::{
-    Cpd, CpdGd, CpdOptions, CpdSgd, Data, Decomposer, Error, Fit, GdMethod, Init, Result, Sampling,
-    Scalar, cpd, cpd_als, cpd_ao_admm, cpd_gevd, cpd_hals, cpd_nls,
+    Complex32, Complex64, Cpd, CpdGd, CpdOptions, CpdSgd, Data, Decomposer, Error, Fit, GdMethod,
+    Init, Labels, Result, Sampling, Scalar, cpd, cpd_als, cpd_ao_admm, cpd_gevd, cpd_hals, cpd_nls,
 };
 
-use crate::flags::{Destination, Run, with_run};
-use crate::input::{Consumer, Input, Summary};
+use crate::destination::Destination;
+use crate::flags::{Run, with_run};
+use crate::input::{Consumer, Input};
 use crate::output::Output;
 use crate::progress::Bar;
+use crate::reading::Reading;
 use crate::structure::Structure;
 
 /// Fit a canonical polyadic decomposition (CPD, also called PARAFAC or CANDECOMP)
@@ -21,16 +25,14 @@ use crate::structure::Structure;
     allow_negative_numbers = true,
     after_help = "\
 Examples:
-  polyad cpd amino.npy --rank 3 --output model.npz
+  polyad cpd amino.npy --rank 3 --output model.npz --plot components.svg
+  polyad cpd sales.csv --rank 2 --unlisted zero --output factors.csv
   polyad cpd amino.npy --rank 4 --starts 10 --json
   polyad cpd ratings.tns --rank 10 --unlisted missing --ridge 5
   polyad cpd amino.npy --rank 3 --constraint nonnegative --constraint 1=unimodal
   polyad cpd counts.tns --rank 10 --loss poisson"
 )]
 pub struct Arguments {
-    #[command(flatten)]
-    input: Input,
-
     /// The number of components
     #[arg(long, value_name = "R")]
     rank: usize,
@@ -63,6 +65,9 @@ pub struct Arguments {
 
     #[command(flatten)]
     destination: Destination,
+
+    #[command(flatten)]
+    input: Input,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -107,12 +112,61 @@ fn start(text: PathBuf) -> Result<Start, &'static str> {
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
+    fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
+        self.decompose(data, data.shape(), &data.labels, output)
+    }
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<Output> {
+        match (self.blocks, self.method) {
+            (false, _) => self.input.feed(self),
+            (true, Method::Auto | Method::Sgd) => self.sample_file(),
+            (true, _) => Err(Error::Other("--blocks needs --method sgd".into())),
+        }
+    }
+
+    fn sample_file(&self) -> Result<Output> {
+        if self.input.reading != Reading::default() {
+            return Err(Error::Other(
+                "--blocks takes a .npy file as it is, without flags for reading it".into(),
+            ));
+        }
+        let path = &self.input.file;
+        let narrow = io::map_npy::<f32>(path).map(|x| self.sample(&x));
+        let complex = narrow.or_else(|_| io::map_npy::<Complex32>(path).map(|x| self.sample(&x)));
+        let wide = complex.or_else(|_| io::map_npy::<Complex64>(path).map(|x| self.sample(&x)));
+        let usual = wide.or_else(|_| io::map_npy::<f64>(path).map(|x| self.sample(&x)));
+        let needs = "--blocks needs a .npy file of aligned single or double precision values";
+        usual.map_err(|error| Error::Other(format!("{needs}; as float64, {error}").into()))?
+    }
+
+    fn sample<T: Scalar>(&self, x: &MappedArray<T>) -> Result<Output> {
+        let (x, mut output) = (x.view(), Output::default());
+        let labels = self.input.naming.apply(Labels::default())?;
+        labels.check(x.shape())?;
+        output.source(Format::Npy, None);
+        output.data::<T>(x.shape(), "dense", x.len());
+        output.modes(&labels, x.ndim());
+        self.decompose(&x, x.shape(), &labels, &mut output)
+            .map(|()| output)
+    }
+
+    fn decompose<X: Data>(
+        &self,
+        data: &X,
+        shape: &[usize],
+        labels: &Labels,
+        output: &mut Output,
+    ) -> Result<()> {
+        let is_real = !X::Elem::name().starts_with("Complex");
+        let formats = &[Format::Csv, Format::Toolbox][..1 + usize::from(is_real)];
+        self.destination
+            .check(std::slice::from_ref(&self.input.file), formats)?;
         let bar = Bar::new(self.run.max_iters);
         let options = self
             .structure
-            .apply(options::<X::Elem>(self)?, summary.shape)?
-            .observer(bar.observer());
+            .apply(options::<X::Elem>(self, &bar)?, shape)?;
         let (method, fit) = self.fit(data, options)?;
 
         output.field("method", method);
@@ -131,17 +185,8 @@ impl Consumer for Arguments {
         );
         output.stages(&fit.report.stages);
         output.report(&fit.report);
-        self.destination.save(|path| fit.model.save(path), output)
-    }
-}
-
-impl Arguments {
-    pub fn run(&self) -> Result<Output> {
-        match (self.blocks, self.method) {
-            (false, _) => self.input.feed(self),
-            (true, Method::Auto | Method::Sgd) => self.input.feed_mapped(self),
-            (true, _) => Err(Error::Other("--blocks needs --method sgd".into())),
-        }
+        name_leaders(&fit.model.cast()?, labels, output);
+        self.destination.save(&fit, labels, output)
     }
 
     fn fit<X: Data>(
@@ -172,13 +217,52 @@ impl Arguments {
     }
 }
 
-fn options<T: Scalar>(arguments: &Arguments) -> Result<CpdOptions> {
+fn options<T: Scalar>(arguments: &Arguments, bar: &Bar) -> Result<CpdOptions> {
     let init = match &arguments.init {
         Start::Named(init) => init.clone(),
         Start::File(path) => Cpd::<T>::load(path)?.into(),
     };
-    let options = with_run!(CpdOptions::default(), arguments.run).init(init);
+    let options = with_run!(CpdOptions::default(), arguments.run, bar).init(init);
     Ok(options
         .accelerate(!arguments.no_accelerate)
         .ridge(arguments.ridge))
+}
+
+/// For each of the first components, the labels of its largest entries in each labelled mode.
+fn name_leaders(model: &Cpd<Complex64>, labels: &Labels, output: &mut Output) {
+    const COMPONENTS: usize = 10;
+    const LEADERS: usize = 3;
+    for r in 0..model.rank().min(COMPONENTS) {
+        let leaders = |(mode, factor): (usize, &Array2<Complex64>)| {
+            let mut ranked: Vec<(&String, f64)> = labels
+                .items_of(mode)?
+                .iter()
+                .zip(factor.column(r).mapv(Complex64::norm))
+                .collect();
+            ranked.sort_by(|one, other| other.1.total_cmp(&one.1));
+            // An entry far below the largest does not lead.
+            let strong = ranked
+                .iter()
+                .take(LEADERS)
+                .filter(|(_, size)| 2.0 * size >= ranked[0].1);
+            Some(
+                strong
+                    .map(|(label, _)| label.as_str())
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            )
+        };
+        let modes: Vec<String> = model
+            .factors()
+            .iter()
+            .enumerate()
+            .filter_map(leaders)
+            .collect();
+        if !modes.is_empty() {
+            output.line(
+                &format!("component {r}"),
+                format_args!("largest at {}", modes.join(" | ")),
+            );
+        }
+    }
 }

@@ -1,12 +1,7 @@
 //! Groups of flags that several commands take.
 
-use std::path::{Path, PathBuf};
-
 use clap::Args;
-use clap::builder::{PathBufValueParser, TypedValueParser};
-use polyad::{Result, Truncation};
-
-use crate::output::Output;
+use polyad::Truncation;
 
 pub const MAX_ITERS: usize = 1000;
 
@@ -30,13 +25,15 @@ pub struct Run {
     pub starts: usize,
 }
 
-/// Sets those flags on the options of any solver.
+/// Sets those flags on the options of any solver, and hands it to a progress bar.
 macro_rules! with_run {
-    ($options:expr, $run:expr) => {{
+    ($options:expr, $run:expr, $bar:expr) => {{
         let options = $options
             .max_iters($run.max_iters)
             .seed($run.seed)
-            .starts($run.starts);
+            .starts($run.starts)
+            .observer($bar.observer())
+            .cancel_token($bar.token());
         $run.tolerance
             .into_iter()
             .fold(options, |options, tolerance| options.tolerance(tolerance))
@@ -67,32 +64,5 @@ impl Size {
         self.max_error
             .into_iter()
             .fold(ranks, Truncation::or_max_error)
-    }
-}
-
-#[derive(Args)]
-pub struct Destination {
-    /// Save the model as a NumPy .npz file
-    #[arg(long, value_name = "MODEL.npz", value_parser = PathBufValueParser::new().try_map(destination))]
-    output: Option<PathBuf>,
-}
-
-impl Destination {
-    /// Saves a model, if a file was named.
-    pub fn save(&self, save: impl FnOnce(&Path) -> Result<()>, output: &mut Output) -> Result<()> {
-        if let Some(path) = &self.output {
-            save(path)?;
-            output.line("saved to", path.display());
-        }
-        Ok(())
-    }
-}
-
-/// Checked first, so that a slip in the path does not cost a long fit.
-fn destination(path: PathBuf) -> Result<PathBuf, &'static str> {
-    match path.parent() {
-        _ if path.is_dir() => Err("this is a folder"),
-        Some(folder) if folder != "" && !folder.is_dir() => Err("its folder does not exist"),
-        _ => Ok(path),
     }
 }

@@ -2,8 +2,10 @@
 
 mod btd;
 mod check;
+mod convert;
 mod cpd;
 mod crb;
+mod destination;
 mod flags;
 mod info;
 mod input;
@@ -12,6 +14,8 @@ mod output;
 mod parafac2;
 mod progress;
 mod rank;
+mod reading;
+mod slices;
 mod structure;
 mod tt;
 mod tucker;
@@ -23,13 +27,22 @@ use clap::{Parser, Subcommand};
 
 /// Fast, dependable tensor decompositions.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "\
+Examples:
+  polyad info study.mat
+  polyad rank study.mat --max-rank 6 --plot ranks.svg
+  polyad cpd sales.csv --rank 3 --plot components.svg --output model.npz --output factors.csv
+
+Ctrl-C ends a fit early, and the best model so far is still saved."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
 
     /// Print one JSON object and nothing else on standard output
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = None)]
     json: bool,
 }
 
@@ -44,6 +57,7 @@ enum Command {
     Check(check::Arguments),
     Crb(crb::Arguments),
     Info(info::Arguments),
+    Convert(convert::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -58,10 +72,11 @@ fn main() -> ExitCode {
         Command::Check(arguments) => arguments.model.feed(&arguments),
         Command::Crb(arguments) => arguments.model.feed(&arguments),
         Command::Info(arguments) => arguments.input.feed(&arguments),
+        Command::Convert(arguments) => arguments.run(),
     };
 
     let printed = outcome
-        .map_err(|error| error.to_string())
+        .map_err(|error| output::printable(&output::with_flags(&error.to_string())))
         .and_then(|output| {
             let text = if json { output.json() } else { output.text() };
             writeln!(std::io::stdout(), "{text}")

@@ -1,9 +1,8 @@
 //! What a command has to say, for people and for programs.
 
-use polyad::{Report, Scalar, Stage};
+use polyad::io::Format;
+use polyad::{Labels, Report, Scalar, Stage};
 use serde_json::{Map, Value, json};
-
-use crate::input::Summary;
 
 #[derive(Default)]
 pub struct Output {
@@ -20,7 +19,8 @@ impl Output {
 
     /// Adds a labelled line of text.
     pub fn line(&mut self, label: &str, text: impl std::fmt::Display) {
-        self.lines.push(format!("{label:<16}{text}"));
+        self.lines
+            .push(format!("{label:<16}{}", printable(&text.to_string())));
     }
 
     /// Adds text with a blank line before it, and no label.
@@ -29,21 +29,42 @@ impl Output {
     }
 
     pub fn warn(&mut self, warning: impl std::fmt::Display) {
-        self.warnings.push(warning.to_string());
+        self.warnings.push(with_flags(&warning.to_string()));
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.fields.is_empty()
+    pub fn source(&mut self, format: Format, variable: Option<&str>) {
+        self.field("format", format.name());
+        self.field("variable", variable);
+        let of = variable.map_or(String::new(), |name| format!(", values from {name}"));
+        self.line("file", format_args!("{format}{of}"));
+    }
+
+    /// Adds the name of each mode that has one, and its first and last labels.
+    pub fn modes(&mut self, labels: &Labels, order: usize) {
+        self.field(
+            "mode_names",
+            (0..order)
+                .map(|mode| labels.name_of(mode))
+                .collect::<Value>(),
+        );
+        for mode in 0..order {
+            let range = labels.items_of(mode).map(|items| match items {
+                [first, second, _, _, .., last] => format!("{first}, {second}, ..., {last}"),
+                few => few.join(", "),
+            });
+            let parts: Vec<&str> = labels
+                .name_of(mode)
+                .into_iter()
+                .chain(range.as_deref())
+                .collect();
+            if !parts.is_empty() {
+                self.line(&format!("mode {mode}"), parts.join(": "));
+            }
+        }
     }
 
     /// Adds what every command says of its data.
-    pub fn data<T: Scalar>(&mut self, summary: &Summary<'_>) {
-        let Summary {
-            shape,
-            kind,
-            entries,
-            ..
-        } = *summary;
+    pub fn data<T: Scalar>(&mut self, shape: &[usize], kind: &str, entries: usize) {
         let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
         self.field("shape", shape);
         self.field("scalar", T::name());
@@ -146,4 +167,45 @@ pub fn number(value: f64) -> String {
         _ if value == 0.0 => "0".into(),
         _ => format!("{value:.5e}"),
     }
+}
+
+/// A label from a file must not drive the terminal.
+pub fn printable(text: &str) -> String {
+    let shown = |letter: char| {
+        if letter.is_control() {
+            letter.escape_debug().to_string()
+        } else {
+            letter.into()
+        }
+    };
+    text.chars().map(shown).collect()
+}
+
+/// Names each option of the library in a message by its flag: "the option `skip_rows`" becomes "--skip-rows".
+pub fn with_flags(message: &str) -> String {
+    const OPTIONS: [&str; 14] = [
+        "format",
+        "variable",
+        "unlisted",
+        "index_base",
+        "shape",
+        "value",
+        "modes",
+        "header",
+        "skip_rows",
+        "delimiter",
+        "decimal",
+        "dates",
+        "missing",
+        "encoding",
+    ];
+    let flagged = |text: String, option: &str| {
+        text.replace(
+            &format!("`{option}`"),
+            &format!("--{}", option.replace('_', "-")),
+        )
+    };
+    let text = OPTIONS.into_iter().fold(message.into(), flagged);
+    text.replace("the option --", "--")
+        .replace("the options --", "--")
 }

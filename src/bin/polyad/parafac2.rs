@@ -1,18 +1,19 @@
 //! `polyad parafac2`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use polyad::io::{self, AnyTensor, TnsOptions};
+use polyad::io::{AnyDataset, Format, ReadOptions};
 use polyad::{
-    Complex32, Complex64, Data, Error, Incomplete, Parafac2, Parafac2Init, Parafac2Options, Result,
-    Scalar, Tensor, parafac2,
+    Complex32, Complex64, Parafac2, Parafac2Init, Parafac2Options, Result, Scalar, parafac2,
 };
 
-use crate::flags::{Destination, Run, with_run};
-use crate::input::{Unlisted, is_numpy, with_gaps};
+use crate::destination::Destination;
+use crate::flags::{Run, with_run};
 use crate::output::Output;
 use crate::progress::Bar;
+use crate::reading::{Naming, Reading};
+use crate::slices::{Slices, read_all};
 use crate::structure::Constraints;
 
 /// Fit PARAFAC2 to slices that may differ in their number of rows
@@ -28,21 +29,13 @@ Examples:
   polyad parafac2 runs.npy --rank 4 --constraint nonnegative --starts 5"
 )]
 pub struct Arguments {
-    /// A .npy or .tns file for each slice, or one .npy file whose first mode counts the slices
+    /// A file for each slice, or one file whose first mode counts the slices
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
 
     /// The number of components
     #[arg(long, value_name = "R")]
     rank: usize,
-
-    /// What the entries are that a .tns file does not list
-    #[arg(long, value_enum, default_value_t = Unlisted::Zero)]
-    unlisted: Unlisted,
-
-    /// The first index of the .tns files [default: 1, unless any has an index 0]
-    #[arg(long, value_name = "0|1")]
-    index_base: Option<usize>,
 
     /// The start: auto, random, or a model file
     #[arg(long, value_name = "START", default_value = "auto")]
@@ -60,170 +53,57 @@ pub struct Arguments {
 
     #[command(flatten)]
     destination: Destination,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    naming: Naming,
 }
 
 impl Arguments {
     pub fn run(&self) -> Result<Output> {
-        let mut output = Output::default();
-        if !self.files.iter().any(|file| is_numpy(file)) {
-            return match self.fit_lists::<f64>(&mut output) {
-                Err(Error::NotReal { .. }) => self.fit_lists::<Complex64>(&mut output),
-                outcome => outcome,
-            }
-            .map(|()| output);
-        }
-        if self.unlisted == Unlisted::Missing || self.index_base.is_some() {
-            return Err(Error::Other(
-                "--unlisted and --index-base are for .tns files; in a dense file, NaN marks what is missing".into(),
-            ));
-        }
+        self.destination.check(&self.files, &[Format::Csv])?;
+        let (all, options) = read_all(&self.files, &self.reading)?;
 
         // The narrowest type that holds them all.
-        let arrays = self
-            .files
+        let is_single = all
             .iter()
-            .map(io::read_npy_any)
-            .collect::<Result<Vec<_>>>()?;
-        let is_single = arrays
+            .all(|data| matches!(data, AnyDataset::F32(_) | AnyDataset::Complex32(_)));
+        let is_real = all
             .iter()
-            .all(|array| matches!(array, AnyTensor::F32(_) | AnyTensor::Complex32(_)));
-        let is_real = arrays
-            .iter()
-            .all(|array| matches!(array, AnyTensor::F32(_) | AnyTensor::F64(_)));
+            .all(|data| matches!(data, AnyDataset::F32(_) | AnyDataset::F64(_)));
         match (is_real, is_single) {
-            (true, true) => self.fit_arrays::<f32>(arrays, &mut output)?,
-            (true, false) => self.fit_arrays::<f64>(arrays, &mut output)?,
-            (false, true) => self.fit_arrays::<Complex32>(arrays, &mut output)?,
-            (false, false) => self.fit_arrays::<Complex64>(arrays, &mut output)?,
+            (true, true) => self.fit::<f32>(all, &options),
+            (true, false) => self.fit::<f64>(all, &options),
+            (false, true) => self.fit::<Complex32>(all, &options),
+            (false, false) => self.fit::<Complex64>(all, &options),
         }
-        Ok(output)
     }
 
-    fn fit_arrays<T: Scalar>(&self, arrays: Vec<AnyTensor>, output: &mut Output) -> Result<()> {
-        let mut slices = arrays
-            .into_iter()
-            .map(AnyTensor::cast)
-            .collect::<Result<Vec<Tensor<T>>>>()?;
-        if let [stack] = &slices[..] {
-            if stack.order() < 3 {
-                return Err(Error::Other(
-                    "one file must be a stack of slices, with at least 3 modes".into(),
-                ));
-            }
-            slices = stack
-                .view()
-                .outer_iter()
-                .map(|slice| Tensor::from(&slice))
-                .collect();
-        }
-        let shapes = slices.iter().map(|slice| slice.shape().to_vec()).collect();
-        if !slices.iter().any(|slice| slice.norm().is_nan()) {
-            return self.fit(&slices, shapes, "dense", output);
-        }
-
-        let named = |(k, slice)| {
-            with_gaps(slice).map_err(|error| Error::Other(format!("in slice {k}, {error}").into()))
-        };
-        let slices = slices
-            .into_iter()
-            .enumerate()
-            .map(named)
-            .collect::<Result<Vec<Incomplete<T>>>>()?;
-        let missing: usize = slices.iter().map(Incomplete::missing_count).sum();
-        output.warn(format_args!(
-            "entries that are NaN were taken as missing ({missing} of them)"
-        ));
-        self.fit(&slices, shapes, "incomplete", output)
-    }
-
-    fn fit_lists<T: Scalar>(&self, output: &mut Output) -> Result<()> {
-        if self.unlisted == Unlisted::Zero {
-            let slices = self.read_lists(
-                |file, options| io::read_tns::<T>(file, options),
-                |x| x.shape(),
-                output,
-            )?;
-            return self.fit(
-                &slices,
-                slices.iter().map(|x| x.shape().to_vec()).collect(),
-                "sparse",
-                output,
-            );
-        }
-        let slices = self.read_lists(
-            |file, options| io::read_tns_observations::<T>(file, options),
-            |x| x.shape(),
-            output,
-        )?;
-        self.fit(
-            &slices,
-            slices.iter().map(|x| x.shape().to_vec()).collect(),
-            "observations",
-            output,
-        )
-    }
-
-    /// All have one index base. A list need not reach the last index of a shared mode, so one that is short is read again.
-    fn read_lists<X>(
-        &self,
-        read: impl Fn(&Path, TnsOptions) -> Result<io::Loaded<X>>,
-        shape_of: impl Fn(&X) -> &[usize],
-        output: &mut Output,
-    ) -> Result<Vec<X>> {
-        let read_all = |base: usize| {
-            let lists = self
-                .files
-                .iter()
-                .map(|file| read(file, TnsOptions::default().base(base)));
-            lists.collect::<Result<Vec<_>>>().map(|lists| (lists, base))
-        };
-        let (lists, base) = match self.index_base {
-            Some(base) => read_all(base)?,
-            None => read_all(1).or_else(|_| read_all(0))?,
-        };
-        let shapes: Vec<Vec<usize>> = lists
+    fn fit<T: Scalar>(&self, all: Vec<AnyDataset>, options: &ReadOptions) -> Result<Output> {
+        let mut output = Output::default();
+        let Slices { slices, labels } = Slices::<T>::new(&self.files, all, options, &mut output)?;
+        let labels = self.naming.apply(labels)?;
+        let shapes: Vec<Vec<usize>> = slices.iter().map(|slice| slice.shape().to_vec()).collect();
+        shapes
             .iter()
-            .map(|list| shape_of(&list.data).to_vec())
-            .collect();
-        let mut slices = Vec::new();
-        for ((mut list, file), shape) in lists.into_iter().zip(&self.files).zip(&shapes) {
-            let longest = |mode: usize| {
-                shapes
-                    .iter()
-                    .filter_map(|other| other.get(mode).copied())
-                    .fold(0, usize::max)
-            };
-            let full: Vec<usize> = (0..shape.len())
-                .map(|mode| if mode == 0 { shape[0] } else { longest(mode) })
-                .collect();
-            if full != *shape {
-                list = read(file, TnsOptions::default().base(base).shape(&full))?;
-            }
-            list.notices
-                .iter()
-                .for_each(|notice| output.warn(format_args!("{}: {notice}", file.display())));
-            slices.push(list.data);
-        }
-        Ok(slices)
-    }
+            .try_for_each(|shape| labels.check(&[&[slices.len()], &shape[..]].concat()))?;
+        let kind = slices
+            .iter()
+            .map(|slice| slice.kind())
+            .find(|&kind| kind != "dense")
+            .unwrap_or("dense");
 
-    fn fit<X: Data + Sync>(
-        &self,
-        slices: &[X],
-        shapes: Vec<Vec<usize>>,
-        kind: &str,
-        output: &mut Output,
-    ) -> Result<()> {
         let init = match self.init.to_str() {
             Some("auto") => Parafac2Init::Auto,
             Some("random") => Parafac2Init::Random,
-            _ => (&Parafac2::<X::Elem>::load(&self.init)?).into(),
+            _ => (&Parafac2::<T>::load(&self.init)?).into(),
         };
         let bar = Bar::new(self.run.max_iters);
-        let mut options = with_run!(Parafac2Options::default(), self.run)
+        let mut options = with_run!(Parafac2Options::default(), self.run, bar)
             .init(init)
-            .ridge(self.ridge)
-            .observer(bar.observer());
+            .ridge(self.ridge);
         let shape = [
             &[slices.len()][..],
             shapes.first().map_or(&[][..], Vec::as_slice),
@@ -235,7 +115,7 @@ impl Arguments {
         {
             options = options.constrain(mode, constraint);
         }
-        let fit = parafac2(slices, self.rank, options)?;
+        let fit = parafac2(&slices, self.rank, options)?;
 
         let rows = shapes.iter().map(|shape| shape[0]);
         let (least, most) = (
@@ -248,12 +128,12 @@ impl Arguments {
                 "{} slices of {least} to {most} rows by {:?}, {}, {kind}",
                 slices.len(),
                 &shape[2..],
-                X::Elem::name()
+                T::name()
             ),
         );
         output.line("model", format_args!("PARAFAC2 of rank {}", self.rank));
         output.field("shapes", shapes);
-        output.field("scalar", X::Elem::name());
+        output.field("scalar", T::name());
         output.field("kind", kind);
         output.field("rank", self.rank);
         output.weights(
@@ -265,6 +145,8 @@ impl Arguments {
                 .collect(),
         );
         output.report(&fit.report);
-        self.destination.save(|path| fit.model.save(path), output)
+        self.destination
+            .save(&fit, &labels, &mut output)
+            .map(|()| output)
     }
 }

@@ -1,24 +1,51 @@
-//! The progress bar. It is drawn on standard error, and only if that is a terminal.
+//! The progress bar, and Ctrl-C while it runs. It is drawn on standard error, and only if that is a terminal.
 
 use std::ops::ControlFlow;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use polyad::Progress;
+use polyad::{CancelToken, Progress};
 
 use crate::output::number;
 
+/// What shells report for a program that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
+
 /// Clears itself when dropped.
-pub struct Bar(ProgressBar);
+pub struct Bar {
+    bar: ProgressBar,
+    token: CancelToken,
+}
 
 impl Bar {
     pub fn new(max_iters: usize) -> Self {
         let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {pos}/{len} {msg}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self(ProgressBar::new(max_iters as u64).with_style(style))
+        let (bar, token) = (
+            ProgressBar::new(max_iters as u64).with_style(style),
+            CancelToken::new(),
+        );
+
+        let (shown, held) = (bar.clone(), token.clone());
+        // Without a handler Ctrl-C ends the program as usual, which is no reason not to fit.
+        let _ = ctrlc::set_handler(move || {
+            if held.is_cancelled() {
+                std::process::exit(INTERRUPTED);
+            }
+            held.cancel();
+            shown.println(
+                "Stopping after this iteration. Press Ctrl-C again to quit without saving.",
+            );
+        });
+        Self { bar, token }
+    }
+
+    /// Cancelled by the first Ctrl-C.
+    pub fn token(&self) -> CancelToken {
+        self.token.clone()
     }
 
     pub fn observer(&self) -> impl FnMut(&Progress) -> ControlFlow<()> + Send + 'static {
-        let bar = self.0.clone();
+        let bar = self.bar.clone();
         move |progress| {
             if !bar.is_hidden() {
                 bar.set_position(progress.iterations as u64);
@@ -35,6 +62,6 @@ impl Bar {
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.bar.finish_and_clear();
     }
 }

@@ -1,12 +1,16 @@
 //! `polyad rank`.
 
+use std::path::PathBuf;
+
 use clap::Args;
+use polyad::io::Dataset;
 use polyad::rank::{Candidate, Evidence, Selector};
-use polyad::{CpdAuto, CpdOptions, Data, Result, Scalar};
+use polyad::{CpdAuto, CpdOptions, Result, Scalar, plot};
 use serde_json::{Value, json};
 
+use crate::destination::{draw, picture};
 use crate::flags::{Run, with_run};
-use crate::input::{Consumer, Input, Summary};
+use crate::input::{Consumer, Input};
 use crate::output::Output;
 use crate::progress::Bar;
 use crate::structure::Structure;
@@ -17,14 +21,11 @@ use crate::structure::Structure;
     allow_negative_numbers = true,
     after_help = "\
 Examples:
-  polyad rank amino.npy --max-rank 6
+  polyad rank amino.npy --max-rank 6 --plot ranks.svg
   polyad rank amino.npy --max-rank 6 --constraint nonnegative --starts 3
   polyad rank gappy.npy --min-rank 2 --max-rank 8 --folds 5 --json"
 )]
 pub struct Arguments {
-    #[command(flatten)]
-    pub input: Input,
-
     /// The highest rank to suggest
     #[arg(long, value_name = "R")]
     max_rank: usize,
@@ -42,16 +43,23 @@ pub struct Arguments {
 
     #[command(flatten)]
     structure: Structure,
+
+    /// Draw the evidence for each rank
+    #[arg(long, value_name = "FILE.svg", value_parser = picture())]
+    plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub input: Input,
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
+    fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
         let (bar, began) = (Bar::new(self.run.max_iters), std::time::Instant::now());
-        let options = self
-            .structure
-            .apply(with_run!(CpdOptions::default(), self.run), summary.shape)?;
-        let selector =
-            Selector::new(CpdAuto::new(options.observer(bar.observer()))).seed(self.run.seed);
+        let options = self.structure.apply(
+            with_run!(CpdOptions::default(), self.run, bar),
+            data.shape(),
+        )?;
+        let selector = Selector::new(CpdAuto::new(options)).seed(self.run.seed);
         let ranks = self.min_rank..=self.max_rank;
         let selection = match self.folds {
             Some(folds) => selector.cross_validate(data, ranks, folds)?,
@@ -72,7 +80,14 @@ impl Consumer for Arguments {
             .into_iter()
             .flat_map(|best| &best.fit.report.warnings);
         warnings.for_each(|warning| output.warn(warning));
-        Ok(())
+        if bar.token().is_cancelled() {
+            output.warn("the search was interrupted, so its evidence is not complete");
+        }
+        draw(
+            self.plot.as_deref(),
+            || Ok(plot::rank_selection(&selection)),
+            output,
+        )
     }
 }
 

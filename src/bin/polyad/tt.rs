@@ -1,10 +1,12 @@
 //! `polyad tt`.
 
 use clap::Args;
-use polyad::{Data, Result, tt_svd};
+use polyad::io::Dataset;
+use polyad::{Labels, Result, Scalar, plot, tt_svd};
 
-use crate::flags::{Destination, Size};
-use crate::input::{Consumer, Input, Summary};
+use crate::destination::Destination;
+use crate::flags::Size;
+use crate::input::{Consumer, Input};
 use crate::output::Output;
 
 /// Compress to a tensor train, with one rank between each mode and the next
@@ -18,17 +20,19 @@ Examples:
 )]
 pub struct Arguments {
     #[command(flatten)]
-    pub input: Input,
-
-    #[command(flatten)]
     size: Size,
 
     #[command(flatten)]
     destination: Destination,
+
+    #[command(flatten)]
+    pub input: Input,
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, _: &Summary<'_>, output: &mut Output) -> Result<()> {
+    fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
+        self.destination
+            .check(std::slice::from_ref(&self.input.file), &[])?;
         let fit = tt_svd(data, self.size.truncation())?;
         let train = &fit.model;
         output.compression(
@@ -38,6 +42,11 @@ impl Consumer for Arguments {
             &train.shape(),
         );
         output.report(&fit.report);
-        self.destination.save(|path| train.save(path), output)
+        let steps = 0..fit.report.singular_values.len();
+        let cuts = steps.fold(Labels::default(), |labels, cut| {
+            labels.name(cut, format!("after mode {cut}"))
+        });
+        let figure = || plot::singular_values(&fit.report.singular_values, &cuts);
+        self.destination.save_with(&fit, &cuts, figure, output)
     }
 }

@@ -1,12 +1,14 @@
 //! `polyad tucker`.
 
 use clap::{Args, ValueEnum};
+use polyad::io::{Contents, Dataset, Format};
 use polyad::{
-    Data, Error, Fit, MlsvdMethod, MlsvdOptions, Result, Tucker, TuckerOptions, mlsvd, tucker_als,
+    Error, Fit, MlsvdMethod, MlsvdOptions, Result, Scalar, Tucker, TuckerOptions, mlsvd, tucker_als,
 };
 
-use crate::flags::{Destination, MAX_ITERS, Run, Size};
-use crate::input::{Consumer, Input, Summary};
+use crate::destination::Destination;
+use crate::flags::{MAX_ITERS, Run, Size, with_run};
+use crate::input::{Consumer, Input};
 use crate::output::Output;
 use crate::progress::Bar;
 
@@ -16,16 +18,13 @@ use crate::progress::Bar;
     allow_negative_numbers = true,
     after_help = "\
 Examples:
-  polyad tucker cube.npy --max-error 0.05 --output model.npz
+  polyad tucker cube.npy --max-error 0.05 --output model.npz --plot-fit values.svg
   polyad tucker cube.npy --ranks 30,30,10 --method als
   polyad tucker cube.npy --ranks 8,8,4 --nonnegative
   polyad tucker images.npy --ranks 5,4 --uncompressed 0
   polyad tucker ratings.tns --ranks 8,8,2 --unlisted missing --ridge 10"
 )]
 pub struct Arguments {
-    #[command(flatten)]
-    pub input: Input,
-
     #[command(flatten)]
     size: Size,
 
@@ -51,6 +50,9 @@ pub struct Arguments {
     /// Keep the factors and the core non-negative
     #[arg(long)]
     nonnegative: bool,
+
+    #[command(flatten)]
+    pub input: Input,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -66,8 +68,14 @@ enum Method {
 }
 
 impl Consumer for Arguments {
-    fn consume<X: Data>(&self, data: &X, summary: &Summary<'_>, output: &mut Output) -> Result<()> {
-        let usual = if summary.has_gaps || self.nonnegative {
+    fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
+        self.destination
+            .check(std::slice::from_ref(&self.input.file), &[Format::Csv])?;
+        let has_gaps = matches!(
+            data.contents,
+            Contents::Incomplete(_) | Contents::Observations(_)
+        );
+        let usual = if has_gaps || self.nonnegative {
             Method::Als
         } else {
             Method::Mlsvd
@@ -88,12 +96,16 @@ impl Consumer for Arguments {
             &model.shape(),
         );
         output.report(&fit.report);
-        self.destination.save(|path| model.save(path), output)
+        self.destination.save(&fit, &data.labels, output)
     }
 }
 
 impl Arguments {
-    fn truncate<X: Data>(&self, data: &X, method: MlsvdMethod) -> Result<Fit<Tucker<X::Elem>>> {
+    fn truncate<T: Scalar>(
+        &self,
+        data: &Dataset<T>,
+        method: MlsvdMethod,
+    ) -> Result<Fit<Tucker<T>>> {
         if self.nonnegative
             || self.ridge != 0.0
             || self.run.starts != 1
@@ -112,21 +124,12 @@ impl Arguments {
         mlsvd(data, self.size.truncation(), options)
     }
 
-    fn alternate<X: Data>(&self, data: &X) -> Result<Fit<Tucker<X::Elem>>> {
+    fn alternate<T: Scalar>(&self, data: &Dataset<T>) -> Result<Fit<Tucker<T>>> {
         let bar = Bar::new(self.run.max_iters);
-        let options = TuckerOptions::default()
+        let options = with_run!(TuckerOptions::default(), self.run, bar)
             .uncompressed_modes(&self.uncompressed)
-            .max_iters(self.run.max_iters)
-            .seed(self.run.seed)
-            .starts(self.run.starts)
             .ridge(self.ridge)
-            .non_negative(self.nonnegative)
-            .observer(bar.observer());
-        let options = self
-            .run
-            .tolerance
-            .into_iter()
-            .fold(options, TuckerOptions::tolerance);
+            .non_negative(self.nonnegative);
         tucker_als(data, self.size.truncation(), options)
     }
 }

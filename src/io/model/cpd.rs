@@ -1,18 +1,20 @@
 //! The file of a CPD.
 
-use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use ndarray::{Array1, Array2};
 use num_complex::Complex64;
 
-use super::{array, load, numbered, save};
+use super::{Loadings, Source, Stored, load, save};
 use crate::element::convert;
 use crate::error::Result;
+use crate::io::archive::Sink;
 use crate::io::fault::Outcome;
-use crate::io::npz::{Reader, Writer};
+use crate::io::input::Input;
+use crate::io::toolbox;
 use crate::model::Cpd;
 use crate::scalar::Scalar;
+use crate::tensor::Labels;
 
 impl<T: Scalar> Cpd<T> {
     /// Saves the model as a NumPy `.npz` file with the arrays `format_version`, `weights`,
@@ -32,42 +34,73 @@ impl<T: Scalar> Cpd<T> {
     /// # Ok::<(), polyad::Error>(())
     /// ```
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| write_cpd(archive, self))
+        save(path.as_ref(), self)
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
     ///
     /// A file from `numpy.savez` with `weights` and the factors will do as well. If its weights
-    /// are complex, their phases move to the first factor. Its other arrays are ignored.
+    /// are complex, their phases move to the first factor. Its other arrays are ignored. So will
+    /// a `ktensor` of the Tensor Toolbox, as text or in a `.mat` file.
     ///
     /// # Errors
     /// If the file cannot be read, is of a newer format, does not hold a valid CPD, or has values
     /// that `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), read_cpd)
+        load(path.as_ref())
     }
 }
 
-pub fn write_cpd<T: Scalar>(
-    archive: &mut Writer<impl Write + Seek>,
-    model: &Cpd<T>,
-) -> Outcome<()> {
-    for (mode, factor) in model.factors().iter().enumerate() {
-        archive.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
+impl<T: Scalar> Stored for Cpd<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        for (mode, factor) in self.factors().iter().enumerate() {
+            sink.array(&format!("factor_{mode}"), &factor.view().into_dyn())?;
+        }
+        let weights = Array1::from_iter(self.wide_weights()).into_dyn();
+        match size_of::<T::Real>() {
+            4 => sink.array("weights", &weights.mapv(|weight| weight as f32)),
+            _ => sink.array("weights", &weights),
+        }
     }
-    let weights = Array1::from_iter(model.wide_weights()).into_dyn();
-    match size_of::<T::Real>() {
-        4 => archive.array("weights", &weights.mapv(|weight| weight as f32)),
-        _ => archive.array("weights", &weights),
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        source.find_cpd();
+        let weights: Array1<Complex64> = source.array("weights")?;
+        Ok(assemble_cpd(&weights, source.numbered("factor_")?))
+    }
+
+    fn loadings(&self, labels: &Labels) -> Result<Loadings> {
+        labels.check(&self.shape())?;
+        Ok(of_cpd(self, labels))
+    }
+
+    fn as_cpd(&self) -> Option<&Self> {
+        Some(self)
+    }
+
+    fn from_text(input: Input) -> Outcome<Result<Self>> {
+        toolbox::read_cpd(input)
     }
 }
 
-pub fn read_cpd<T: Scalar>(archive: &mut Reader<impl Read + Seek>) -> Outcome<Result<Cpd<T>>> {
-    let weights: Array1<Complex64> = array(archive, "weights")?;
-    Ok(assemble(&weights, numbered(archive, "factor_")?))
+pub fn of_cpd<T: Scalar>(model: &Cpd<T>, labels: &Labels) -> Loadings {
+    let weights = vec![(
+        String::new(),
+        model.wide_weights().map(Complex64::from).collect(),
+    )];
+    Loadings {
+        weights,
+        ..Loadings::of(model.factors().iter().enumerate(), labels)
+    }
 }
 
-fn assemble<T: Scalar>(weights: &Array1<Complex64>, factors: Vec<Array2<T>>) -> Result<Cpd<T>> {
+/// The phases of complex weights move to the first factor.
+pub fn assemble_cpd<T: Scalar>(
+    weights: &Array1<Complex64>,
+    factors: Vec<Array2<T>>,
+) -> Result<Cpd<T>> {
     let size = |weight: Complex64| {
         if weight.im == 0.0 {
             weight.re

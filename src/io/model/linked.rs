@@ -1,41 +1,41 @@
 //! The files of block terms, dependent columns, coupled models and PARAFAC2.
 
-use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use ndarray::{Array1, Array2, ArrayD};
 
-use super::cpd::{read_cpd, write_cpd};
-use super::{array, count_numbered, integers, load, numbered, save};
+use super::cpd::of_cpd;
+use super::{Block, Loadings, Panel, Source, Stored, load, save};
 use crate::error::Result;
+use crate::io::archive::Sink;
 use crate::io::fault::{Fault, Outcome, refuse};
-use crate::io::npz::{Reader, Writer};
-use crate::model::{Btd, Coupled, Parafac2, Paralind, Tucker};
+use crate::model::{Btd, Coupled, Cpd, Parafac2, Paralind, Tucker};
 use crate::scalar::Scalar;
+use crate::tensor::Labels;
 
 fn write_numbered<'a, T: Scalar>(
-    archive: &mut Writer<impl Write + Seek>,
+    sink: &mut impl Sink,
     prefix: &str,
     matrices: impl IntoIterator<Item = &'a Array2<T>>,
 ) -> Outcome<()> {
     let mut matrices = matrices.into_iter().enumerate();
     matrices.try_for_each(|(number, matrix)| {
-        archive.array(&format!("{prefix}{number}"), &matrix.view().into_dyn())
+        sink.array(&format!("{prefix}{number}"), &matrix.view().into_dyn())
     })
 }
 
 fn write_list(
-    archive: &mut Writer<impl Write + Seek>,
+    sink: &mut impl Sink,
     name: &str,
     values: impl IntoIterator<Item = usize>,
 ) -> Outcome<()> {
     let values: Vec<i64> = values.into_iter().map(|value| value as i64).collect();
-    archive.integers(name, &[values.len()], &values)
+    sink.integers(name, &[values.len()], &values)
 }
 
 /// A list of whole numbers, each of which `convert` must accept.
 fn read_list<Item>(
-    archive: &mut Reader<impl Read + Seek>,
+    source: &mut Source,
     name: &str,
     convert: impl Fn(usize) -> Option<Item>,
 ) -> Outcome<Vec<Item>> {
@@ -47,25 +47,25 @@ fn read_list<Item>(
             ))
         })
     };
-    integers(archive, name)?.into_iter().map(item).collect()
+    source.integers(name)?.into_iter().map(item).collect()
 }
 
-fn write_name(archive: &mut Writer<impl Write + Seek>, key: &str, name: &str) -> Outcome<()> {
-    write_list(archive, key, name.chars().map(|letter| letter as usize))
+fn write_name(sink: &mut impl Sink, key: &str, name: &str) -> Outcome<()> {
+    write_list(sink, key, name.chars().map(|letter| letter as usize))
 }
 
-fn read_name(archive: &mut Reader<impl Read + Seek>, key: &str) -> Outcome<String> {
+fn read_name(source: &mut Source, key: &str) -> Outcome<String> {
     Ok(
-        read_list(archive, key, |code| char::from_u32(code.try_into().ok()?))?
+        read_list(source, key, |code| char::from_u32(code.try_into().ok()?))?
             .into_iter()
             .collect(),
     )
 }
 
 /// The one number in an array, which may be no more than the archive has arrays.
-fn read_count(archive: &mut Reader<impl Read + Seek>, name: &str) -> Outcome<usize> {
-    let most = archive.names().count();
-    match read_list(archive, name, |count| (count <= most).then_some(count))?[..] {
+fn read_count(source: &mut Source, name: &str) -> Outcome<usize> {
+    let most = source.len();
+    match read_list(source, name, |count| (count <= most).then_some(count))?[..] {
         [count] => Ok(count),
         _ => refuse!("array {name:?} must hold one number"),
     }
@@ -78,13 +78,7 @@ impl<T: Scalar> Btd<T> {
     /// # Errors
     /// If the file cannot be written. An existing file is then left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            for (r, term) in self.terms().iter().enumerate() {
-                archive.array(&format!("term_{r}_core"), &term.core().view())?;
-                write_numbered(archive, &format!("term_{r}_factor_"), term.factors())?;
-            }
-            write_list(archive, "terms", [self.terms().len()])
-        })
+        save(path.as_ref(), self)
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
@@ -93,16 +87,54 @@ impl<T: Scalar> Btd<T> {
     /// If the file cannot be read, is of a newer format, does not hold valid block terms, or has values
     /// that `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            let mut terms = Vec::new();
-            for r in 0..read_count(archive, "terms")? {
-                let core: ArrayD<T> = array(archive, &format!("term_{r}_core"))?;
-                terms.push(Tucker::new(
-                    core,
-                    numbered(archive, &format!("term_{r}_factor_"))?,
-                ));
-            }
-            Ok(terms.into_iter().collect::<Result<_>>().and_then(Self::new))
+        load(path.as_ref())
+    }
+}
+
+impl<T: Scalar> Stored for Btd<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        for (r, term) in self.terms().iter().enumerate() {
+            sink.array(&format!("term_{r}_core"), &term.core().view())?;
+            write_numbered(sink, &format!("term_{r}_factor_"), term.factors())?;
+        }
+        write_list(sink, "terms", [self.terms().len()])
+    }
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        let mut terms = Vec::new();
+        for r in 0..read_count(source, "terms")? {
+            let core: ArrayD<T> = source.array(&format!("term_{r}_core"))?;
+            terms.push(Tucker::new(
+                core,
+                source.numbered(&format!("term_{r}_factor_"))?,
+            ));
+        }
+        Ok(terms.into_iter().collect::<Result<_>>().and_then(Self::new))
+    }
+
+    fn loadings(&self, labels: &Labels) -> Result<Loadings> {
+        labels.check(&self.shape())?;
+        let panel = |mode: usize| {
+            let block = |(r, term): (usize, &Tucker<T>)| {
+                Some(Block {
+                    name: Some(format!("term {r}")),
+                    term: Some(r),
+                    ..Block::of(term.factor(mode)?)
+                })
+            };
+            Panel::new(
+                mode,
+                labels,
+                self.terms().iter().enumerate().filter_map(block).collect(),
+            )
+        };
+        let panels = (0..self.shape().len()).map(panel).collect();
+        Ok(Loadings {
+            panels,
+            weights: Vec::new(),
+            left_out: Some("the cores"),
         })
     }
 }
@@ -114,10 +146,7 @@ impl<T: Scalar> Paralind<T> {
     /// # Errors
     /// If the file cannot be written. An existing file is then left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            write_numbered(archive, "factor_", self.factors())?;
-            write_numbered(archive, "pattern_", self.patterns())
-        })
+        save(path.as_ref(), self)
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
@@ -126,10 +155,25 @@ impl<T: Scalar> Paralind<T> {
     /// If the file cannot be read, is of a newer format, does not hold a valid model, or has values that
     /// `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            let patterns = numbered(archive, "pattern_")?;
-            Ok(Self::new(numbered(archive, "factor_")?, patterns))
-        })
+        load(path.as_ref())
+    }
+}
+
+impl<T: Scalar> Stored for Paralind<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        write_numbered(sink, "factor_", self.factors())?;
+        write_numbered(sink, "pattern_", self.patterns())
+    }
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        let patterns = source.numbered("pattern_")?;
+        Ok(Self::new(source.numbered("factor_")?, patterns))
+    }
+
+    fn loadings(&self, labels: &Labels) -> Result<Loadings> {
+        self.to_cpd()?.loadings(labels)
     }
 }
 
@@ -141,22 +185,7 @@ impl<T: Scalar> Coupled<T> {
     /// # Errors
     /// If the file cannot be written. An existing file is then left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            write_numbered(
-                archive,
-                "factor_",
-                self.factors.iter().map(|(_, factor)| factor),
-            )?;
-            for (n, name) in self.factor_names().enumerate() {
-                write_name(archive, &format!("name_{n}"), name)?;
-            }
-            for (d, (name, modes, weights)) in self.sets.iter().enumerate() {
-                write_name(archive, &format!("set_{d}_name"), name)?;
-                write_list(archive, &format!("set_{d}_factors"), modes.iter().copied())?;
-                archive.array(&format!("set_{d}_weights"), &weights.view().into_dyn())?;
-            }
-            write_list(archive, "sets", [self.sets.len()])
-        })
+        save(path.as_ref(), self)
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
@@ -165,26 +194,63 @@ impl<T: Scalar> Coupled<T> {
     /// If the file cannot be read, is of a newer format, does not hold a valid model, or has values that
     /// `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            let (count, mut sets) = (read_count(archive, "sets")?, Vec::new());
-            let names = (0..count_numbered(archive, "factor_"))
-                .map(|n| read_name(archive, &format!("name_{n}")));
-            let names: Vec<String> = names.collect::<Outcome<_>>()?;
-            for d in 0..count {
-                let modes = read_list(archive, &format!("set_{d}_factors"), |place| {
-                    names.get(place).cloned()
-                })?;
-                let weights: Array1<T> = array(archive, &format!("set_{d}_weights"))?;
-                sets.push((
-                    read_name(archive, &format!("set_{d}_name"))?,
-                    modes,
-                    weights,
-                ));
-            }
-            Ok(Self::new(
-                names.into_iter().zip(numbered(archive, "factor_")?),
-                sets,
-            ))
+        load(path.as_ref())
+    }
+}
+
+impl<T: Scalar> Stored for Coupled<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        write_numbered(
+            sink,
+            "factor_",
+            self.factors.iter().map(|(_, factor)| factor),
+        )?;
+        for (n, name) in self.factor_names().enumerate() {
+            write_name(sink, &format!("name_{n}"), name)?;
+        }
+        for (d, (name, modes, weights)) in self.sets.iter().enumerate() {
+            write_name(sink, &format!("set_{d}_name"), name)?;
+            write_list(sink, &format!("set_{d}_factors"), modes.iter().copied())?;
+            sink.array(&format!("set_{d}_weights"), &weights.view().into_dyn())?;
+        }
+        write_list(sink, "sets", [self.sets.len()])
+    }
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        let (count, mut sets) = (read_count(source, "sets")?, Vec::new());
+        let names =
+            (0..source.count_numbered("factor_")).map(|n| read_name(source, &format!("name_{n}")));
+        let names: Vec<String> = names.collect::<Outcome<_>>()?;
+        for d in 0..count {
+            let modes = read_list(source, &format!("set_{d}_factors"), |place| {
+                names.get(place).cloned()
+            })?;
+            let weights: Array1<T> = source.array(&format!("set_{d}_weights"))?;
+            sets.push((read_name(source, &format!("set_{d}_name"))?, modes, weights));
+        }
+        Ok(Self::new(
+            names.into_iter().zip(source.numbered("factor_")?),
+            sets,
+        ))
+    }
+
+    /// A label's mode is the position of its factor.
+    fn loadings(&self, labels: &Labels) -> Result<Loadings> {
+        let factors = || self.factors.iter().map(|(_, factor)| factor);
+        labels.check(&factors().map(|factor| factor.nrows()).collect::<Vec<_>>())?;
+        let mut loadings = Loadings::of(factors().enumerate(), labels);
+        for (n, name) in self.factor_names().enumerate() {
+            loadings.panels[n].name = labels.name_of(n).unwrap_or(name).into();
+        }
+        let weights = self
+            .sets
+            .iter()
+            .map(|(name, _, weights)| (name.clone(), weights.mapv(T::widen).to_vec()));
+        Ok(Loadings {
+            weights: weights.collect(),
+            ..loadings
         })
     }
 }
@@ -196,10 +262,7 @@ impl<T: Scalar> Parafac2<T> {
     /// # Errors
     /// If the file cannot be written. An existing file is then left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            write_numbered(archive, "projection_", self.projections())?;
-            write_cpd(archive, self.core())
-        })
+        save(path.as_ref(), self)
     }
 
     /// Loads a model that [`save`](Self::save) wrote, rounding its values to `T`.
@@ -208,9 +271,39 @@ impl<T: Scalar> Parafac2<T> {
     /// If the file cannot be read, is of a newer format, does not hold a valid model, or has values that
     /// `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            let projections = numbered(archive, "projection_")?;
-            Ok(read_cpd(archive)?.and_then(|core| Self::new(core, projections)))
-        })
+        load(path.as_ref())
+    }
+}
+
+impl<T: Scalar> Stored for Parafac2<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        write_numbered(sink, "projection_", self.projections())?;
+        self.core().store(sink)
+    }
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        let projections = source.numbered("projection_")?;
+        Ok(Cpd::restore(source)?.and_then(|core| Self::new(core, projections)))
+    }
+
+    /// Mode 1 has a block for each slice, and takes labels only if all have as many rows.
+    fn loadings(&self, labels: &Labels) -> Result<Loadings> {
+        let (mut shape, mut blocks) = (self.core().shape(), Vec::new());
+        for (k, projection) in self.projections().iter().enumerate() {
+            shape[1] = projection.nrows();
+            labels.check(&shape)?;
+            let name = labels
+                .items_of(0)
+                .map_or(format!("slice {k}"), |items| items[k].clone());
+            blocks.push(Block {
+                name: Some(name),
+                ..Block::of(&self.ragged_factor(k)?)
+            });
+        }
+        let mut loadings = of_cpd(self.core(), labels);
+        loadings.panels[1].blocks = blocks;
+        Ok(loadings)
     }
 }

@@ -1,117 +1,143 @@
-//! Model files: `.npz` archives with a format version.
+//! Model files: named arrays with a format version, usually in an `.npz` archive.
 //!
 //! Each model writes last an array that it cannot do without, so that an archive whose list of
 //! entries is cut short does not load.
 
 mod cpd;
+#[cfg(feature = "serde")]
+mod document;
 mod linked;
+mod loadings;
+mod source;
 mod train;
 mod tucker;
 
-use std::fs::File;
-use std::io::{BufReader, BufWriter, Read, Seek};
 use std::path::Path;
 
-use ndarray::{Array, Array1, Dimension};
-
+pub use self::cpd::assemble_cpd;
+pub use self::loadings::{Block, Loadings, Panel};
+use self::source::Source;
+use super::archive::Sink;
 use super::fault::{Fault, Outcome, refuse};
-use super::{file, npz};
+use super::input::Input;
+use super::reading::open_archive;
+use super::writing::{check_real, delimiter_of, seeking, stream};
+use super::{Format, Notice, file, mat, npz, table, toolbox};
 use crate::error::{Error, Result};
+use crate::model::Cpd;
 use crate::scalar::Scalar;
+use crate::tensor::Labels;
 
 /// The newest layout of model files. A file without a version has the layout of version 1.
 const FORMAT_VERSION: i64 = 1;
 const VERSION_KEY: &str = "format_version";
 
-fn save(
-    path: &Path,
-    write: impl FnOnce(&mut npz::Writer<&mut BufWriter<File>>) -> Outcome<()>,
-) -> Result<()> {
-    file::write(path, |out| {
+/// Any of this crate's models, for [`export`] and for plots.
+pub trait Model: Stored {}
+
+impl<M: Stored> Model for M {}
+
+/// Not nameable from outside, which seals [`Model`].
+pub trait Stored: Sized {
+    #[doc(hidden)]
+    type Value: Scalar;
+
+    #[doc(hidden)]
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()>;
+
+    /// Takes the arrays, and makes a model of them or says why they are none.
+    #[doc(hidden)]
+    fn restore(source: &mut Source) -> Outcome<Result<Self>>;
+
+    /// The factors, as a table or a plot shows them.
+    #[doc(hidden)]
+    fn loadings(&self, _: &Labels) -> Result<Loadings> {
+        Err(Error::incompatible(
+            "a table or a plot of components",
+            "this kind of model has no factor matrices",
+        ))
+    }
+
+    #[doc(hidden)]
+    fn as_cpd(&self) -> Option<&Cpd<Self::Value>> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn from_text(_: Input) -> Outcome<Result<Self>> {
+        refuse!("this is not a model, which is an .npz or a .mat file")
+    }
+}
+
+/// Writes a model in the format that the file's name stands for, or as `.npz` if it stands for none.
+///
+/// - `.npz` is what the model's `save` writes, and `.mat` has the same arrays. `load` reads both.
+/// - `.csv` or `.tsv` is a table of the factors, with the labels beside their rows.
+/// - `.txt` or `.ttb` is a `ktensor` of the Tensor Toolbox, for a real CPD. [`Cpd::load`] reads it.
+///
+/// The notices say what the format had no place for.
+///
+/// # Errors
+/// If the format cannot hold this model, the labels do not fit it, or the file cannot be written. An
+/// existing file is then left whole.
+pub fn export<M: Model>(path: impl AsRef<Path>, model: &M, labels: &Labels) -> Result<Vec<Notice>> {
+    let path = path.as_ref();
+    let format = Format::of_name(path).unwrap_or(Format::Npz);
+    let mut left_out = (!labels.is_empty()).then_some("labels");
+    match (format, model.as_cpd()) {
+        (Format::Npz, _) => save(path, model)?,
+        (Format::Mat, _) => seeking(path, |out| store(model, &mut mat::Writer::new(out)?))?,
+        (Format::Csv, _) => {
+            let loadings = model.loadings(labels)?;
+            left_out = loadings.left_out;
+            stream(path, |out| {
+                table::write_loadings::<M::Value>(out, delimiter_of(path), &loadings)
+            })?;
+        }
+        (Format::Toolbox, Some(cpd)) => stream(path, |out| {
+            check_real::<M::Value>()?;
+            Ok(toolbox::write_cpd(out, cpd)?)
+        })?,
+        _ => {
+            let reason = format!("a {format} file cannot hold this model; write .npz or .mat");
+            return Err(Fault::Invalid(reason).in_file(path));
+        }
+    }
+    Ok(left_out
+        .map(|what| Notice::NotWritten { what, format })
+        .into_iter()
+        .collect())
+}
+
+fn store(model: &impl Stored, sink: &mut impl Sink) -> Outcome<()> {
+    sink.integers(VERSION_KEY, &[], &[FORMAT_VERSION])?;
+    model.store(sink)
+}
+
+fn save(path: &Path, model: &impl Stored) -> Result<()> {
+    seeking(path, |out| {
         let mut archive = npz::Writer::new(out);
-        archive.integers(VERSION_KEY, &[], &[FORMAT_VERSION])?;
-        write(&mut archive)?;
+        store(model, &mut archive)?;
         archive.finish()
     })
 }
 
-/// `read` takes the arrays, and makes a model of them or says why they are none.
-fn load<M>(
-    path: &Path,
-    read: impl FnOnce(&mut npz::Reader<BufReader<File>>) -> Outcome<Result<M>>,
-) -> Result<M> {
-    file::read(path, |input, _| {
-        let mut archive = npz::Reader::new(input)?;
-        check_version(&mut archive)?;
-        let model = read(&mut archive)?;
-        check_all_read(&archive)?;
-        model.map_err(|error| match error {
-            Error::NotReal { .. } | Error::Overflow { .. } => Fault::Other(error),
-            _ => Fault::Invalid(error.to_string()),
-        })
+fn restore<M: Stored>(mut source: Source) -> Outcome<Result<M>> {
+    source.check_version()?;
+    let model = M::restore(&mut source)?;
+    source.check_all_read()?;
+    Ok(model)
+}
+
+fn load<M: Stored>(path: &Path) -> Result<M> {
+    file::read(path, |file, len| {
+        let input = Input::new(file, len)?;
+        let model = match input.binary_format()? {
+            Some(format @ (Format::Npz | Format::Mat)) => {
+                restore(Source::new(open_archive(input, format)?))?
+            }
+            _ => M::from_text(input)?,
+        };
+        model.map_err(|error| Fault::Other(error).of_contents())
     })
-}
-
-fn check_version(archive: &mut npz::Reader<impl Read + Seek>) -> Outcome<()> {
-    if !archive.has(VERSION_KEY) {
-        return Ok(());
-    }
-    match archive.array::<f64>(VERSION_KEY)?.as_slice() {
-        Some(&[version]) if version == FORMAT_VERSION as f64 => Ok(()),
-        Some(&[version]) => refuse!(
-            "the model has format version {version}, and this release of polyad reads version {FORMAT_VERSION}"
-        ),
-        _ => refuse!("{VERSION_KEY} must be one number"),
-    }
-}
-
-/// Names in an archive have no checksum, so a stray one may be a damaged part of the model.
-fn check_all_read(archive: &npz::Reader<impl Read + Seek>) -> Outcome<()> {
-    match archive.first_unread() {
-        Some(name) if archive.has(VERSION_KEY) => {
-            refuse!("the array {name:?} is no part of this kind of model")
-        }
-        _ => Ok(()),
-    }
-}
-
-fn array<T: Scalar, D: Dimension>(
-    archive: &mut npz::Reader<impl Read + Seek>,
-    name: &str,
-) -> Outcome<Array<T, D>> {
-    let array = archive.array(name)?;
-    let found = array.ndim();
-    array.into_dimensionality().map_err(|_| {
-        Fault::Invalid(format!(
-            "array {name:?} has {found} dimensions, but must have {}",
-            D::NDIM.unwrap_or(found)
-        ))
-    })
-}
-
-/// The arrays `prefix0`, `prefix1` and so on, among which there may be no gap.
-fn numbered<T: Scalar, D: Dimension>(
-    archive: &mut npz::Reader<impl Read + Seek>,
-    prefix: &str,
-) -> Outcome<Vec<Array<T, D>>> {
-    (0..count_numbered(archive, prefix).max(1))
-        .map(|number| array(archive, &format!("{prefix}{number}")))
-        .collect()
-}
-
-fn count_numbered(archive: &npz::Reader<impl Read + Seek>, prefix: &str) -> usize {
-    let is_numbered = |name: &&str| {
-        name.strip_prefix(prefix)
-            .is_some_and(|n| n.parse::<usize>().is_ok())
-    };
-    archive.names().filter(is_numbered).count()
-}
-
-/// A list of whole numbers.
-fn integers(archive: &mut npz::Reader<impl Read + Seek>, name: &str) -> Outcome<Vec<i64>> {
-    let values: Array1<f64> = array(archive, name)?;
-    match values.iter().find(|value| value.fract() != 0.0) {
-        Some(value) => refuse!("array {name:?} holds {value}, but must hold whole numbers"),
-        None => Ok(values.iter().map(|&value| value as i64).collect()),
-    }
 }

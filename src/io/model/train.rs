@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
-use super::{load, numbered, save};
+use super::{Source, Stored, load, save};
 use crate::error::Result;
+use crate::io::archive::Sink;
+use crate::io::fault::Outcome;
 use crate::model::TensorTrain;
 use crate::scalar::Scalar;
 
@@ -14,12 +16,7 @@ impl<T: Scalar> TensorTrain<T> {
     /// # Errors
     /// If the file cannot be written. An existing file is then left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        save(path.as_ref(), |archive| {
-            let mut cores = self.cores().iter().enumerate().rev();
-            cores.try_for_each(|(mode, core)| {
-                archive.array(&format!("core_{mode}"), &core.view().into_dyn())
-            })
-        })
+        save(path.as_ref(), self)
     }
 
     /// Loads a train that [`save`](Self::save) wrote, or `numpy.savez` with the same names,
@@ -29,8 +26,21 @@ impl<T: Scalar> TensorTrain<T> {
     /// If the file cannot be read, is of a newer format, does not hold a valid train, or has values
     /// that `T` cannot hold.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load(path.as_ref(), |archive| {
-            Ok(Self::new(numbered(archive, "core_")?))
+        load(path.as_ref())
+    }
+}
+
+impl<T: Scalar> Stored for TensorTrain<T> {
+    type Value = T;
+
+    fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
+        let mut cores = self.cores().iter().enumerate().rev();
+        cores.try_for_each(|(mode, core)| {
+            sink.array(&format!("core_{mode}"), &core.view().into_dyn())
         })
+    }
+
+    fn restore(source: &mut Source) -> Outcome<Result<Self>> {
+        Ok(Self::new(source.numbered("core_")?))
     }
 }

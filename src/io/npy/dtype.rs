@@ -1,11 +1,14 @@
 //! NumPy's numeric element types.
 
 use std::fmt;
+use std::io::Read;
 
 use num_complex::Complex64;
 
+use super::extended;
 use crate::element::{Element, convert};
 use crate::error::Result;
+use crate::io::dataset::ScalarKind;
 use crate::io::fault::{Outcome, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,22 +71,55 @@ impl Dtype {
             Some(
                 (kind @ Kind::Bool, bytes @ 1)
                 | (kind @ (Kind::Signed | Kind::Unsigned), bytes @ (1 | 2 | 4 | 8))
-                | (kind @ Kind::Float, bytes @ (2 | 4 | 8))
-                | (kind @ Kind::Complex, bytes @ (8 | 16)),
+                | (kind @ Kind::Float, bytes @ (2 | 4 | 8 | 12 | 16))
+                | (kind @ Kind::Complex, bytes @ (8 | 16 | 24 | 32)),
             ) => Ok(Self {
                 kind,
                 bytes,
                 big_endian,
             }),
             _ => refuse!(
-                "the element type {text:?} is not a boolean, an integer, or a real or complex number \
-                 of up to double precision; convert the array with astype(float) and save it again"
+                "the element type {text:?} is not a boolean, an integer, or a real or complex number; \
+                 convert the array with astype(float) and save it again"
             ),
         }
     }
 
-    /// Converts whole elements of this type.
-    pub fn decode<T: Element>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
+    /// The scalar type that suits values of this type.
+    pub fn scalar(self) -> ScalarKind {
+        ScalarKind {
+            is_complex: self.kind == Kind::Complex,
+            is_single: matches!(self.kind, Kind::Float | Kind::Complex) && self.part_bytes() <= 4,
+        }
+    }
+
+    fn part_bytes(self) -> usize {
+        self.bytes / if self.kind == Kind::Complex { 2 } else { 1 }
+    }
+
+    /// Reads as many values of this type as `out` holds.
+    pub fn fill<T: Element>(self, input: &mut dyn Read, out: &mut [T]) -> Outcome<()> {
+        const CHUNK: usize = 1 << 13;
+        if self == Self::of::<T>() {
+            return Ok(input.read_exact(bytemuck::cast_slice_mut(out))?);
+        }
+        let mut buffer = vec![0; CHUNK.min(out.len()) * self.bytes];
+        for chunk in out.chunks_mut(CHUNK) {
+            let bytes = &mut buffer[..chunk.len() * self.bytes];
+            input.read_exact(bytes)?;
+            if self.part_bytes() <= size_of::<f64>() {
+                self.decode(bytes, chunk)?;
+            } else {
+                let doubles = extended::round(bytes, self.part_bytes(), self.big_endian)?;
+                let double =
+                    Self::native(self.kind, self.bytes / self.part_bytes() * size_of::<f64>());
+                double.decode(bytemuck::cast_slice(&doubles), chunk)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn decode<T: Element>(self, bytes: &[u8], out: &mut [T]) -> Result<()> {
         for (element, to) in bytes.chunks_exact(self.bytes).zip(out) {
             let value = match self.kind {
                 Kind::Complex => {

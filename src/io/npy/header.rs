@@ -35,9 +35,9 @@ impl Header {
                 refuse!("version {major}.{minor} of the .npy format is not known")
             }
             _ if start.is_empty() => refuse!("the file is empty"),
-            _ if start.starts_with(b"PK") => refuse!(
-                "this is a zip or .npz archive, not a .npy file; save the array alone with numpy.save"
-            ),
+            _ if start.starts_with(b"PK") => {
+                refuse!("this is a zip or .npz archive, not a .npy file; io::read takes either")
+            }
             _ => refuse!("this is not a NumPy .npy file"),
         };
 
@@ -64,26 +64,31 @@ impl Header {
     }
 
     /// Writes the same bytes as NumPy 2 does.
-    pub fn write(&self, out: &mut dyn Write) -> Outcome<()> {
+    pub fn write_for(
+        out: &mut dyn Write,
+        dtype: impl std::fmt::Display,
+        fortran_order: bool,
+        shape: &[usize],
+    ) -> Outcome<()> {
         /// NumPy leaves room for the length of the slowest mode to grow to this many digits.
         const GROWTH_DIGITS: usize = 21;
-        if self.shape.len() > MAX_ORDER {
+        if shape.len() > MAX_ORDER {
             refuse!(
                 "the array has {} modes, and the limit is {MAX_ORDER}",
-                self.shape.len()
+                shape.len()
             );
         }
 
-        let sizes: Vec<String> = self.shape.iter().map(usize::to_string).collect();
+        let sizes: Vec<String> = shape.iter().map(usize::to_string).collect();
         let comma = if sizes.len() == 1 { "," } else { "" };
-        let (order, slowest) = if self.fortran_order {
+        let (order, slowest) = if fortran_order {
             ("True", sizes.last())
         } else {
             ("False", sizes.first())
         };
         let text = format!(
             "{{'descr': '{}', 'fortran_order': {order}, 'shape': ({}{comma}), }}",
-            self.dtype,
+            dtype,
             sizes.join(", ")
         );
 

@@ -1,39 +1,48 @@
 //! From the blocks of a `.tns` file to sorted entries.
 
-use std::io::BufRead;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::header::Header;
-use super::lines::Parsed;
-use super::{Notice, TnsOptions};
+use super::lines::{Parsed, Syntax, fields};
 use crate::io::fault::{Fault, Outcome, refuse};
-use crate::io::text::Blocks;
+use crate::io::text::{Blocks, Style};
+use crate::io::{Contents, Dataset, Format, Notice, ReadOptions, Unlisted};
 use crate::kernel::parallel;
 use crate::scalar::Scalar;
 use crate::tensor::list::{Chunk, MAX_LEN, sort};
 
-pub struct Contents<T> {
-    pub shape: Vec<usize>,
-    pub sorted: Chunk<T>,
-    pub notices: Vec<Notice>,
-}
-
-pub fn read_entries<T: Scalar>(
-    input: impl BufRead + Send,
-    options: &TnsOptions,
-    nan_is_missing: bool,
-) -> Outcome<Contents<T>> {
-    let mut blocks = Blocks::new(input)?;
+/// The lines are parsed on all threads.
+pub fn read<T: Scalar>(
+    mut blocks: Blocks,
+    options: &ReadOptions,
+    format: Format,
+) -> Outcome<Dataset<T>> {
     let (header, first) = find_header(&mut blocks)?;
     let declared = options.shape.as_ref().or(header.shape.as_ref());
     let Some(order) = declared.map(Vec::len).or(header.order) else {
         refuse!("the file has no entries");
     };
+    let mut notices = Vec::new();
+    if !header.headings.is_empty() {
+        notices.push(Notice::Skipped {
+            lines: header.headings.clone(),
+        });
+    }
+    let usual = if header.unlisted_are_missing {
+        Unlisted::Missing
+    } else {
+        Unlisted::Zero
+    };
+    let syntax = Syntax {
+        order,
+        style: style(&first, &header, options, &mut notices)?,
+        unlisted: options.unlisted.unwrap_or(usual),
+        has_commas: header.has_commas,
+    };
     let parsed: Vec<Parsed<T>> = parse_all(
         std::iter::once(Ok(first)).chain(blocks),
         header.lines,
-        order,
-        nan_is_missing,
+        syntax,
     )?;
 
     let count: usize = parsed.iter().map(|block| block.entries.values.len()).sum();
@@ -56,18 +65,27 @@ pub fn read_entries<T: Scalar>(
             .unwrap_or(0) as usize
     };
     let without_zero: Vec<usize> = (0..order).filter(|&mode| least(mode) > 0).collect();
-    let base = options
-        .base
-        .unwrap_or(usize::from(without_zero.len() == order));
+    let given_base = options.index_base.or(header.base);
+    let base = given_base.unwrap_or(usize::from(without_zero.len() == order));
     let shape = declared.cloned().unwrap_or_else(|| {
         (0..order)
-            .map(|mode| (most(mode) + 1 - base).clamp(1, MAX_LEN))
+            .map(|mode| (most(mode) + 1).saturating_sub(base).clamp(1, MAX_LEN))
             .collect()
     });
     check_bounds(&parsed, header.lines, &shape, base)?;
 
-    let mut notices = Vec::new();
-    if options.base.is_none() && base == 0 && !without_zero.is_empty() {
+    // GenTen counts from 0 and the Tensor Toolbox from 1, under the same header.
+    let is_open =
+        format == Format::Toolbox && count > 0 && (0..order).all(|mode| most(mode) < shape[mode]);
+    if given_base.is_none() && base == 1 && is_open {
+        let what =
+            "no index is 0 or the length of its mode, and they were taken to count from 1".into();
+        notices.push(Notice::Assumed {
+            what,
+            option: "index_base",
+        });
+    }
+    if given_base.is_none() && base == 0 && !without_zero.is_empty() {
         notices.push(Notice::UnusedZero {
             modes: without_zero,
         });
@@ -79,38 +97,53 @@ pub fn read_entries<T: Scalar>(
         .into_iter()
         .map(|block| observed(block, order))
         .collect();
-    Ok(Contents {
-        sorted: sort(&shape, chunks, base as u32)?,
-        shape,
-        notices,
-    })
+    let sorted = sort(&shape, chunks, base as u32)?;
+    let contents = Contents::of_list(&shape, sorted, syntax.unlisted, &mut notices)?;
+    Ok(Dataset::new(contents, format, notices))
 }
 
 /// The header, and the rest of the block that it ends in.
-fn find_header(blocks: &mut Blocks<'_>) -> Outcome<(Header, Vec<u8>)> {
-    let mut so_far = Header::default();
+fn find_header(blocks: &mut Blocks) -> Outcome<(Header, Vec<u8>)> {
+    let mut header = Header::default();
     for block in blocks {
         let mut block = block?;
-        let header = Header::read(&block, so_far.lines)?;
-        so_far = Header {
-            lines: so_far.lines + header.lines,
-            shape: header.shape.or(so_far.shape),
-            ..header
-        };
-        if so_far.order.is_some() {
-            let rest = block.split_off(so_far.bytes);
-            return Ok((so_far, rest));
+        header = header.read(&block)?;
+        if header.order.is_some() {
+            let rest = block.split_off(header.bytes);
+            return Ok((header, rest));
         }
     }
-    Ok((so_far, Vec::new()))
+    Ok((header, Vec::new()))
+}
+
+/// From the first block of entries.
+fn style<'a>(
+    block: &[u8],
+    header: &Header,
+    options: &'a ReadOptions,
+    notices: &mut Vec<Notice>,
+) -> Outcome<Style<'a>> {
+    let lines = block.split(|&byte| byte == b'\n');
+    let has_semicolons = lines
+        .clone()
+        .next()
+        .is_some_and(|line| line.contains(&b';'));
+    let values = (header.lines + 1..)
+        .zip(lines)
+        .filter_map(|(number, line)| {
+            Some((
+                number,
+                str::from_utf8(fields(line, header.has_commas).last()?).ok()?,
+            ))
+        });
+    Style::infer(values, |line| line, has_semicolons, options, notices)
 }
 
 /// Each thread in turn reads a block, and parses it while the others read theirs.
 fn parse_all<T: Scalar>(
     blocks: impl Iterator<Item = Outcome<Vec<u8>>> + Send,
     mut lines: usize,
-    order: usize,
-    nan_is_missing: bool,
+    syntax: Syntax<'_>,
 ) -> Outcome<Vec<Parsed<T>>> {
     let failed = AtomicBool::new(false);
     let blocks = blocks
@@ -120,7 +153,7 @@ fn parse_all<T: Scalar>(
         .map(|_| Vec::new())
         .collect();
     parallel::for_each(&mut workers, blocks, |done, (number, block)| {
-        let parsed = block.and_then(|block| Parsed::new(&block, order, nan_is_missing));
+        let parsed = block.and_then(|block| Parsed::new(&block, syntax));
         failed.fetch_or(parsed.is_err(), Ordering::Relaxed);
         done.push((number, parsed));
     });
@@ -173,14 +206,7 @@ fn check_bounds<T: Scalar>(
 fn observed<T: Scalar>(block: Parsed<T>, order: usize) -> Chunk<T> {
     let mut chunk = block.entries;
     if block.missing > 0 {
-        let mut owners = chunk
-            .values
-            .iter()
-            .flat_map(|value| std::iter::repeat_n(value, order));
-        chunk
-            .indices
-            .retain(|_| owners.next().is_some_and(|value| !value.is_nan()));
-        chunk.values.retain(|value| !value.is_nan());
+        chunk.drop_nan(order);
     }
     chunk
 }

@@ -4,12 +4,16 @@
 //! the shape: a comment `# shape: 2 3 4`; a line with the order and perhaps the number of entries,
 //! and then one with the shape; and the Tensor Toolbox's `sptensor`, order, shape and count.
 
-use super::lines::{fields, is_comment};
+use super::lines::{fields, is_comment, is_heading};
 use crate::error::MAX_ORDER;
 use crate::io::fault::{Fault, Outcome};
+use crate::io::text::quoted;
 use crate::tensor::list::check_list_shape;
 
 pub const SHAPE_COMMENT: &str = "# shape:";
+pub const MISSING_COMMENT: &str = "# unlisted: missing";
+/// The most lines of words above the entries.
+const MAX_HEADINGS: usize = 100;
 
 #[derive(Default)]
 pub struct Header {
@@ -17,6 +21,12 @@ pub struct Header {
     pub count: Option<usize>,
     /// By the header or the first entry.
     pub order: Option<usize>,
+    /// From GenTen's `indices-start-at-one` or `indices-start-at-zero`.
+    pub base: Option<usize>,
+    pub unlisted_are_missing: bool,
+    pub has_commas: bool,
+    /// The lines of words that were skipped.
+    pub headings: Vec<usize>,
     /// What the header takes up.
     pub lines: usize,
     pub bytes: usize,
@@ -30,25 +40,21 @@ struct Line<'a> {
 }
 
 impl Header {
-    /// Reads the start of a block that begins after `skipped` lines.
-    pub fn read(block: &[u8], skipped: usize) -> Outcome<Self> {
+    /// Goes on with the start of the next block.
+    pub fn read(self, block: &[u8]) -> Outcome<Self> {
         /// The longest header, and then one entry.
         const LINES_NEEDED: usize = 5;
-        let (mut header, mut lines, mut end) = (Self::default(), Vec::new(), 0);
-        for (text, number) in block
-            .split_inclusive(|&byte| byte == b'\n')
-            .zip(skipped + 1..)
-        {
+        let (skipped, mut header, mut lines, mut end) = (self.lines, self, Vec::new(), 0);
+        header.bytes = 0;
+        let texts = block.split_inclusive(|&byte| byte == b'\n');
+        for (text, number) in texts.zip(skipped + 1..) {
             end += text.len();
-            let comment = text
-                .strip_prefix(SHAPE_COMMENT.as_bytes())
-                .filter(|_| lines.is_empty());
-            if let Some(shape) = comment.and_then(|rest| numbers(&fields(rest).collect::<Vec<_>>()))
-            {
-                header.declare(shape, number)?;
+            if lines.is_empty() && header.preamble(text, number)? {
+                (header.lines, header.bytes) = (number, end);
             } else if !is_comment(text) {
+                let fields = fields(text, header.has_commas).collect();
                 lines.push(Line {
-                    fields: fields(text).collect(),
+                    fields,
                     number,
                     end,
                 });
@@ -59,12 +65,22 @@ impl Header {
         }
 
         let Some(first) = lines.first() else {
-            (header.lines, header.bytes) = (memchr::memchr_iter(b'\n', block).count(), block.len());
             return Ok(header);
+        };
+        header.base = match first.fields[..] {
+            [b"sptensor", b"indices-start-at-zero"] => Some(0),
+            [b"sptensor", b"indices-start-at-one"] => Some(1),
+            [b"sptensor", other, ..] => {
+                return Err(Fault::Line(
+                    first.number,
+                    format!("{} is not known after sptensor", quoted(other)),
+                ));
+            }
+            _ => None,
         };
         if let Some((shape, count, last)) = declaration(&lines)? {
             header.declare(shape, last.number)?;
-            (header.count, header.lines, header.bytes) = (count, last.number - skipped, last.end);
+            (header.count, header.lines, header.bytes) = (count, last.number, last.end);
         }
         header.order = Some(match (&header.shape, first.fields.len() - 1) {
             (Some(shape), _) => shape.len(),
@@ -80,6 +96,28 @@ impl Header {
             }
         });
         Ok(header)
+    }
+
+    /// Takes in a line that comes before the declaration or the first entry, if this is one.
+    fn preamble(&mut self, text: &[u8], line: usize) -> Outcome<bool> {
+        let comment = text.strip_prefix(SHAPE_COMMENT.as_bytes());
+        if let Some(shape) =
+            comment.and_then(|rest| numbers(&fields(rest, true).collect::<Vec<_>>()))
+        {
+            self.declare(shape, line)?;
+        }
+        self.unlisted_are_missing |= text.trim_ascii() == MISSING_COMMENT.as_bytes();
+        if is_comment(text) {
+            return Ok(true);
+        }
+        let first = fields(text, false).next().unwrap_or_default();
+        if is_heading(text) && first != b"sptensor" && self.headings.len() < MAX_HEADINGS {
+            self.headings.push(line);
+            return Ok(true);
+        }
+        self.has_commas =
+            first.ends_with(b",") || (first.contains(&b',') && fields(text, false).count() == 1);
+        Ok(false)
     }
 
     fn declare(&mut self, shape: Vec<usize>, line: usize) -> Outcome<()> {
@@ -99,7 +137,7 @@ fn declaration<'a>(lines: &'a [Line<'a>]) -> Outcome<Option<Declaration<'a>>> {
         .collect();
     let width = |line: usize| lines.get(line).map(|line| line.fields.len());
 
-    if lines[0].fields == [b"sptensor"] {
+    if lines[0].fields[0] == b"sptensor" {
         return match &parsed[1..] {
             [order, shape, count, ..] if order[..] == [shape.len()] && count.len() == 1 => {
                 Ok(Some((shape.clone(), Some(count[0]), &lines[3])))

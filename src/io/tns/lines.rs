@@ -1,12 +1,20 @@
 //! Parsing one block of lines of a `.tns` file.
 
-use num_complex::Complex64;
-
-use crate::element::convert;
-use crate::io::fault::{Fault, Outcome};
-use crate::io::text::quoted;
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::text::{Style, is_number, parse_real, quoted};
+use crate::io::{Decimal, Unlisted};
 use crate::scalar::Scalar;
 use crate::tensor::list::{Chunk, MAX_LEN};
+
+/// What all the lines of a file have in common.
+#[derive(Clone, Copy)]
+pub struct Syntax<'a> {
+    pub order: usize,
+    pub style: Style<'a>,
+    pub unlisted: Unlisted,
+    /// Whether commas part the fields.
+    pub has_commas: bool,
+}
 
 /// The entries of a block, with their indices as written.
 pub struct Parsed<T> {
@@ -20,7 +28,9 @@ pub struct Parsed<T> {
 
 impl<T: Scalar> Parsed<T> {
     /// Parses whole lines. Errors count lines from the start of the block.
-    pub fn new(mut text: &[u8], order: usize, nan_is_missing: bool) -> Outcome<Self> {
+    pub fn new(mut text: &[u8], syntax: Syntax<'_>) -> Outcome<Self> {
+        let Syntax { order, style, .. } = syntax;
+        let is_plain = style.decimal == Decimal::Point && style.missing.is_empty();
         let capacity = memchr::memchr_iter(b'\n', text)
             .count()
             .min(text.len() / (2 * order));
@@ -31,7 +41,7 @@ impl<T: Scalar> Parsed<T> {
         let (mut skipped, mut missing) = (Vec::new(), 0);
 
         while !text.is_empty() {
-            if let Some((value, rest)) = plain_line(text, order, &mut indices) {
+            if is_plain && let Some((value, rest)) = plain_line(text, order, &mut indices) {
                 values.push(value);
                 text = rest;
                 continue;
@@ -44,12 +54,8 @@ impl<T: Scalar> Parsed<T> {
                 skipped.push(values.len());
                 continue;
             }
-            let value: T = any_line(line, order, nan_is_missing, &mut indices).map_err(
-                |fault| match fault {
-                    Fault::Invalid(reason) => Fault::Line(values.len() + skipped.len() + 1, reason),
-                    other => other,
-                },
-            )?;
+            let value: T = any_line(line, syntax, &mut indices)
+                .map_err(|fault| fault.at_line(values.len() + skipped.len() + 1))?;
             missing += usize::from(value.is_nan());
             values.push(value);
         }
@@ -130,13 +136,9 @@ fn leading_digits(bytes: u64) -> Option<(u32, usize)> {
 }
 
 /// Any line that holds an entry, with the reason if it is not valid.
-fn any_line<T: Scalar>(
-    line: &[u8],
-    order: usize,
-    nan_is_missing: bool,
-    indices: &mut Vec<u32>,
-) -> Outcome<T> {
-    let fields: Vec<&[u8]> = fields(line).collect();
+fn any_line<T: Scalar>(line: &[u8], syntax: Syntax<'_>, indices: &mut Vec<u32>) -> Outcome<T> {
+    let (fields, order): (Vec<&[u8]>, _) =
+        (fields(line, syntax.has_commas).collect(), syntax.order);
     if fields.len() != order + 1 {
         return Err(Fault::Invalid(wrong_count(
             &fields,
@@ -144,66 +146,65 @@ fn any_line<T: Scalar>(
         )));
     }
     for field in &fields[..order] {
-        // Programs that save a whole table as floats write an index as 1.0 or 1e+00.
-        let whole = fast_float2::parse::<f64, _>(field)
-            .ok()
-            .filter(|i| i.fract() == 0.0 && (0.0..=MAX_LEN as f64).contains(i));
-        let reason = || {
-            format!(
+        let Some(index) = index(field, syntax.style.decimal) else {
+            refuse!(
                 "the index {} is not a whole number from 0 to {MAX_LEN}",
                 quoted(field)
-            )
+            );
         };
-        indices.push(whole.ok_or_else(|| Fault::Invalid(reason()))? as u32);
+        indices.push(index);
     }
 
-    let field = fields[order];
-    let problem = match number(field) {
-        None if field.contains(&b',') => {
-            "is not a number; use a decimal point, and no other separator"
-        }
-        None => "is not a number",
-        Some(value) if value.is_nan() && nan_is_missing => return Ok(T::of_real(f64::NAN)),
-        Some(value) if value.is_nan() => {
-            "marks a missing entry, but the unlisted entries were taken as zero; read the file as observations, whose unlisted entries are missing"
-        }
-        Some(value) if !T::narrow(value).is_finite() => {
-            "is infinite, or too large for the scalar type"
-        }
-        Some(value) => return Ok(convert(value, "the file's data")?),
-    };
-    Err(Fault::Invalid(format!(
-        "the value {} {problem}",
-        quoted(field)
-    )))
+    let value: T = syntax
+        .style
+        .value(&String::from_utf8_lossy(fields[order]))?;
+    if value.is_nan() && syntax.unlisted == Unlisted::Zero {
+        refuse!(
+            "the value {} marks a missing entry, but the unlisted entries were taken as zero; to read the entries as observations, set the option `unlisted` to missing",
+            quoted(fields[order])
+        );
+    }
+    Ok(value)
 }
 
-/// A real number, a complex one as Python or MATLAB prints it, or R's `NA`.
-fn number(field: &[u8]) -> Option<Complex64> {
-    let field = field
-        .strip_prefix(b"(")
-        .and_then(|rest| rest.strip_suffix(b")"))
-        .unwrap_or(field);
-    if field == b"NA" {
-        return Some(f64::NAN.into());
-    }
-    let (first, len) = fast_float2::parse_partial::<f64, _>(field).ok()?;
-    match &field[len..] {
-        [] => Some(first.into()),
-        [b'i' | b'j'] => Some(Complex64::new(0.0, first)),
-        [second @ .., b'i' | b'j'] if matches!(second[0], b'+' | b'-') => {
-            Some(Complex64::new(first, fast_float2::parse(second).ok()?))
+/// Programs that save a whole table as floats write an index as 1.0 or 1e+00.
+fn index(field: &[u8], decimal: Decimal) -> Option<u32> {
+    let index = parse_real(str::from_utf8(field).ok()?, decimal)?;
+    (index.fract() == 0.0 && (0.0..=MAX_LEN as f64).contains(&index)).then_some(index as u32)
+}
+
+/// Whether most lines of the text are indices and a value, with spaces or tabs between them.
+pub fn looks_like_list(sample: &str) -> bool {
+    let (mut entries, mut others) = (0, 0);
+    for line in sample.lines().filter(|line| !is_comment(line.as_bytes())) {
+        let fields: Vec<&[u8]> = fields(line.as_bytes(), false).collect();
+        let is_whole = |field: &&[u8]| index(field, Decimal::Point).is_some();
+        match fields.split_last() {
+            Some((_, indices))
+                if !line.contains(';') && !indices.is_empty() && indices.iter().all(is_whole) =>
+            {
+                entries += 1;
+            }
+            _ if fields.len() == 1 && is_whole(&fields[0]) => {}
+            _ => others += 1,
         }
-        _ => None,
     }
+    entries >= others
+}
+
+/// Whether a line is words, as a title or the names of columns are, and not a damaged entry.
+pub fn is_heading(line: &[u8]) -> bool {
+    let first = fields(line, true).next().map(String::from_utf8_lossy);
+    let starts_as_number =
+        |field: &str| field.starts_with(|c: char| c.is_ascii_digit()) || is_number(field);
+    first.is_some_and(|field| !starts_as_number(&field))
 }
 
 pub fn wrong_count(fields: &[&[u8]], indices: &str) -> String {
     let line = fields.join(&b' ');
-    let hint = match line.iter().find(|byte| b",;\0".contains(byte)) {
-        Some(0) => "; the file is not text, or is UTF-16 without a byte-order mark",
-        Some(_) => "; separate the fields with spaces or tabs",
-        None => "",
+    let hint = match line.contains(&b',') {
+        true => "; separate the fields with spaces or tabs",
+        false => "",
     };
     format!(
         "expected {indices} and a value, but found {}{hint}",
@@ -212,14 +213,19 @@ pub fn wrong_count(fields: &[&[u8]], indices: &str) -> String {
 }
 
 /// The fields of a line, up to any comment.
-pub fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let fields = line
-        .split(u8::is_ascii_whitespace)
-        .filter(|field| !field.is_empty());
-    fields.take_while(|field| !matches!(field[0], b'#' | b'%'))
+pub fn fields(line: &[u8], has_commas: bool) -> impl Iterator<Item = &[u8]> {
+    let parts = move |&byte: &u8| {
+        byte.is_ascii_whitespace() || byte == b';' || (has_commas && byte == b',')
+    };
+    let begins_comment = |field: &[u8]| match field {
+        [b'%', ..] | [b'/', b'/', ..] => true,
+        _ => field[0] == b'#' && !field.eq_ignore_ascii_case(b"#n/a"),
+    };
+    let fields = line.split(parts).filter(|field| !field.is_empty());
+    fields.take_while(move |field| !begins_comment(field))
 }
 
 /// Whether a line is blank or all comment.
 pub fn is_comment(line: &[u8]) -> bool {
-    fields(line).next().is_none()
+    fields(line, true).next().is_none()
 }

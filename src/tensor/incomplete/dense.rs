@@ -213,6 +213,23 @@ impl<T: Scalar> Incomplete<T> {
             });
     }
 
+    /// The values, with NaN where they are missing. The weights are left out.
+    ///
+    /// # Errors
+    /// If the copy does not fit in memory.
+    pub fn to_nan(&self) -> Result<Tensor<T>> {
+        let mut dense = Tensor::zeros(self.shape())?;
+        dense.view_mut().fill(T::of_real(f64::NAN));
+        self.overlay(&mut dense);
+        Ok(dense)
+    }
+
+    /// Whether the observed entries differ in weight.
+    #[cfg(feature = "io")]
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.weighted.is_some()
+    }
+
     /// Lists the entries to which `entry`, given a value and its weight, gives a weight above 0.
     pub(super) fn list(&self, entry: impl Fn(T, f64) -> (T, f64)) -> Entries<T> {
         let (mut chunk, mut weights) = (Chunk::default(), Vec::new());

@@ -20,6 +20,19 @@ pub struct Chunk<V> {
     pub values: Vec<V>,
 }
 
+#[cfg(feature = "io")]
+impl<T: crate::scalar::Scalar> Chunk<T> {
+    pub fn drop_nan(&mut self, order: usize) {
+        let mut owners = self
+            .values
+            .iter()
+            .flat_map(|value| std::iter::repeat_n(value, order));
+        self.indices
+            .retain(|_| owners.next().is_some_and(|value| !value.is_nan()));
+        self.values.retain(|value| !value.is_nan());
+    }
+}
+
 impl<V> Default for Chunk<V> {
     fn default() -> Self {
         Self {

@@ -1,41 +1,40 @@
-//! Text files as people save them: gzipped or not, with a byte-order mark, in UTF-16, and with any
-//! line ending.
+//! Long text as blocks of lines, which threads can share.
 
-use std::io::{BufRead, Read};
+use std::io::Read;
 
+use encoding_rs::UTF_8;
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::bufread::MultiGzDecoder;
 
-use super::fault::{Fault, Outcome};
+use super::encoding;
+use crate::io::ReadOptions;
+use crate::io::fault::{Fault, Outcome};
+use crate::io::input::Input;
 
 /// Lines are handed out in blocks of about this size, which stay in the L2 cache. It is also the
 /// longest line.
-pub const BLOCK_BYTES: usize = 256 << 10;
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+const BLOCK_BYTES: usize = 256 << 10;
 
 /// The input as blocks of whole lines of UTF-8 or a superset of ASCII. Each line ends in `\n`.
-pub struct Blocks<'a> {
-    input: Box<dyn Read + Send + 'a>,
+pub struct Blocks {
+    input: Box<dyn Read + Send>,
     /// The start of a line that the last block did not finish.
     carried: Vec<u8>,
     finished: bool,
 }
 
-impl<'a> Blocks<'a> {
-    pub fn new(mut input: impl BufRead + Send + 'a) -> Outcome<Self> {
-        let plain: Box<dyn Read + Send> = match input.fill_buf()?.starts_with(GZIP_MAGIC) {
-            true => Box::new(MultiGzDecoder::new(input)),
-            false => Box::new(input),
-        };
+impl Blocks {
+    pub fn new(input: Input, options: &ReadOptions) -> Self {
+        let encoding = encoding::declared(&input.start, options);
         let decoded = DecodeReaderBytesBuilder::new()
+            .encoding(encoding.filter(|&encoding| encoding != UTF_8))
             .utf8_passthru(true)
             .strip_bom(true)
-            .build(plain);
-        Ok(Self {
+            .build(input.into_stream());
+        Self {
             input: Box::new(decoded),
             carried: Vec::new(),
             finished: false,
-        })
+        }
     }
 
     fn read_block(&mut self) -> Outcome<Vec<u8>> {
@@ -79,7 +78,7 @@ impl<'a> Blocks<'a> {
     }
 }
 
-impl Iterator for Blocks<'_> {
+impl Iterator for Blocks {
     type Item = Outcome<Vec<u8>>;
 
     fn next(&mut self) -> Option<Self::Item> {
@@ -87,14 +86,4 @@ impl Iterator for Blocks<'_> {
         self.finished |= block.is_err();
         Some(block)
     }
-}
-
-/// A field of the user's, short and safe to print.
-pub fn quoted(field: &[u8]) -> String {
-    const SHOWN: usize = 32;
-    let more = if field.len() > SHOWN { "..." } else { "" };
-    format!(
-        "{:?}{more}",
-        String::from_utf8_lossy(&field[..field.len().min(SHOWN)])
-    )
 }

@@ -1,0 +1,352 @@
+//! A classifier whose scores are polynomials of low rank.
+//!
+//! With a 1 appended to the features `x`, the score of a class is a weight tensor times `x` in each of `degree`
+//! modes. That tensor is held as a CPD, so the parameters grow with the degree, and not with its power. Stochastic
+//! gradient steps, scaled as in Adam, lower the cross-entropy.
+//!
+//! Source: Rendle, IEEE International Conference on Data Mining (2010).
+
+use ndarray::{Array1, Array2, Array3, ArrayRef1, ArrayRef2, Axis, Zip, s};
+
+use super::matrices::{best, check_array, classes_of, mean_row, softmax};
+use crate::element::euclidean;
+use crate::error::{Error, MAX_ORDER, Result, check_count, check_non_negative, check_positive};
+use crate::kernel::memory;
+use crate::model::{Cpd, check_entries};
+use crate::random::{Purpose, Random};
+
+/// The samples of one step, and how much of the past Adam's two averages keep.
+const BATCH: usize = 16;
+const MEMORY: [f64; 2] = [0.9, 0.999];
+/// The spread of a linear form at the start.
+const START_SPREAD: f64 = 0.3;
+
+/// The settings of [`Machine::fit`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct MachineOptions {
+    epochs: usize,
+    step: f64,
+    ridge: f64,
+    seed: u64,
+}
+
+impl Default for MachineOptions {
+    fn default() -> Self {
+        Self {
+            epochs: 50,
+            step: 0.03,
+            ridge: 1e-4,
+            seed: 0,
+        }
+    }
+}
+
+impl MachineOptions {
+    /// Sets the number of passes over the samples: 50 by default.
+    pub fn epochs(mut self, count: usize) -> Self {
+        self.epochs = count;
+        self
+    }
+
+    /// Sets the length of the first steps: 0.03 by default. It falls evenly to zero.
+    pub fn step(mut self, length: f64) -> Self {
+        self.step = length;
+        self
+    }
+
+    /// Adds `weight / 2` times the squares of the parameters to the mean loss: `1e-4` by default.
+    pub fn ridge(mut self, weight: f64) -> Self {
+        self.ridge = weight;
+        self
+    }
+
+    /// Sets the seed of the start and of the order of the samples.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+}
+
+/// A trained classifier. Degree 1 is the linear one, logistic regression.
+#[derive(Clone, Debug)]
+pub struct Machine {
+    parameters: Parameters,
+    /// The features are standardised by these.
+    centre: Array1<f64>,
+    spread: Array1<f64>,
+    classes: Vec<usize>,
+    history: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+struct Parameters {
+    /// Degree x rank x (features + 1).
+    forms: Array3<f64>,
+    /// Classes x rank.
+    outputs: Array2<f64>,
+}
+
+impl Machine {
+    /// Trains on samples x features, each with a label.
+    ///
+    /// # Errors
+    /// If the labels do not fit the samples, there is only one class, an entry is not finite, a setting is out
+    /// of range, or the steps diverge.
+    ///
+    /// ```
+    /// use polyad::apps::machine::{Machine, MachineOptions};
+    /// use polyad::ndarray::array;
+    ///
+    /// let (corners, exclusive_or) = (array![[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]], [0, 1, 1, 0]);
+    /// let machine = Machine::fit(&corners, &exclusive_or, 2, 2, MachineOptions::default().epochs(300))?;
+    /// assert_eq!(machine.classify(&corners)?, exclusive_or);
+    /// # Ok::<(), polyad::Error>(())
+    /// ```
+    pub fn fit(
+        samples: &ArrayRef2<f64>,
+        labels: &[usize],
+        degree: usize,
+        rank: usize,
+        options: MachineOptions,
+    ) -> Result<Self> {
+        check_array("the samples", samples)?;
+        if !(1..MAX_ORDER).contains(&degree) {
+            return Err(Error::invalid(
+                "the degree",
+                degree,
+                format_args!("from 1 to {}", MAX_ORDER - 1),
+            ));
+        }
+        check_positive("the rank", rank)?;
+        check_positive("the number of epochs", options.epochs)?;
+        check_non_negative("the step", options.step)?;
+        check_non_negative("the ridge weight", options.ridge)?;
+        let (classes, targets) = classes_of(labels, samples.nrows())?;
+
+        let centre = mean_row(samples);
+        let spread = (&samples.view() - &centre).map_axis(Axis(0), |feature| {
+            euclidean(feature) / (labels.len() as f64).sqrt()
+        });
+        let mut random = Random::new(options.seed, Purpose::Start(0));
+        let parameters = Parameters::random(
+            [degree, rank, samples.ncols() + 1],
+            classes.len(),
+            &mut random,
+        )?;
+        let spread = spread.mapv(|spread| if spread > 0.0 { spread } else { 1.0 });
+        let mut machine = Self {
+            parameters,
+            centre,
+            spread,
+            classes,
+            history: Vec::new(),
+        };
+        machine.train(&machine.inputs(samples)?, &targets, &options, &mut random)?;
+        Ok(machine)
+    }
+
+    fn train(
+        &mut self,
+        inputs: &Array2<f64>,
+        targets: &[usize],
+        options: &MachineOptions,
+        random: &mut Random,
+    ) -> Result<()> {
+        let [mut gradient, mut mean, mut square] = [(); 3].map(|()| self.parameters.zeroed());
+        let (mut order, mut steps): (Vec<usize>, f64) = ((0..targets.len()).collect(), 0.0);
+        let total = options.epochs as f64 * targets.len().div_ceil(BATCH) as f64;
+        for _ in 0..options.epochs {
+            random.shuffle(&mut order);
+            let mut loss = 0.0;
+            for batch in order.chunks(BATCH) {
+                loss += batch
+                    .iter()
+                    .map(|&m| {
+                        self.parameters
+                            .add_gradient(&inputs.row(m), targets[m], &mut gradient)
+                    })
+                    .sum::<f64>();
+                let length = options.step * (1.0 - steps / total);
+                steps += 1.0;
+                let filled = MEMORY.map(|kept| 1.0 - kept.powf(steps));
+                for ((value, slope), (mean, square)) in self
+                    .parameters
+                    .all()
+                    .zip(gradient.all())
+                    .zip(mean.all().zip(square.all()))
+                {
+                    let slope = std::mem::take(slope) / batch.len() as f64 + options.ridge * *value;
+                    *mean += (1.0 - MEMORY[0]) * (slope - *mean);
+                    *square += (1.0 - MEMORY[1]) * (slope * slope - *square);
+                    *value -=
+                        length * *mean / filled[0] / (*square / filled[1] + f64::EPSILON).sqrt();
+                }
+            }
+            if !self.parameters.all().all(|value| value.is_finite()) {
+                return Err(Error::incompatible(
+                    "training",
+                    "the steps diverge; lower the step or the degree",
+                ));
+            }
+            self.history.push(loss / targets.len() as f64);
+        }
+        Ok(())
+    }
+
+    /// Standardised, and with a last column of ones.
+    fn inputs(&self, samples: &ArrayRef2<f64>) -> Result<Array2<f64>> {
+        let mut inputs = Array2::ones((samples.nrows(), samples.ncols() + 1));
+        inputs
+            .slice_mut(s![.., ..-1])
+            .assign(&((&samples.view() - &self.centre) / &self.spread));
+        check_entries("the standardised samples", &inputs).map(|()| inputs)
+    }
+
+    /// The labels that were seen in training, in ascending order.
+    pub fn classes(&self) -> &[usize] {
+        &self.classes
+    }
+
+    /// The mean cross-entropy during each epoch.
+    pub fn history(&self) -> &[f64] {
+        &self.history
+    }
+
+    /// The weight tensor: `degree` modes for the raw features and a last 1, and then one for the classes.
+    ///
+    /// # Errors
+    /// If a weight is too large for `f64`.
+    pub fn weights(&self) -> Result<Cpd<f64>> {
+        let raw = |forms: ndarray::ArrayView2<'_, f64>| {
+            let slopes = &forms.slice(s![.., ..-1]) / &self.spread;
+            let constants = &forms.slice(s![.., -1]) - slopes.dot(&self.centre);
+            ndarray::concatenate![Axis(0), slopes.t(), constants.insert_axis(Axis(0))]
+        };
+        Cpd::from_factors(
+            self.parameters
+                .forms
+                .outer_iter()
+                .map(raw)
+                .chain([self.parameters.outputs.clone()])
+                .collect(),
+        )
+    }
+
+    /// Samples x [classes](Self::classes).
+    ///
+    /// # Errors
+    /// If the samples have other features, or lie so far from those in training that a score is not finite.
+    pub fn probabilities(&self, samples: &ArrayRef2<f64>) -> Result<Array2<f64>> {
+        check_count("the number of features", samples.ncols(), self.centre.len())?;
+        let mut probabilities = Array2::zeros((samples.nrows(), self.classes.len()));
+        Zip::from(probabilities.rows_mut())
+            .and(self.inputs(samples)?.rows())
+            .for_each(|mut to, input| {
+                to.assign(&self.parameters.evaluate(&input).1);
+            });
+        check_entries("the probabilities", &probabilities).map(|()| probabilities)
+    }
+
+    /// The likeliest label of each sample.
+    ///
+    /// # Errors
+    /// As for [`probabilities`](Self::probabilities).
+    pub fn classify(&self, samples: &ArrayRef2<f64>) -> Result<Vec<usize>> {
+        Ok(self
+            .probabilities(samples)?
+            .rows()
+            .into_iter()
+            .map(|row| self.classes[best(row.iter().copied())])
+            .collect())
+    }
+}
+
+impl Parameters {
+    /// Each form starts near the constant 1, so that a product of many neither vanishes nor blows up.
+    fn random(
+        shape @ [degree, rank, inputs]: [usize; 3],
+        classes: usize,
+        random: &mut Random,
+    ) -> Result<Self> {
+        memory::ensure(
+            "the classifier",
+            4.0 * memory::cells(&shape) * size_of::<f64>() as f64,
+        )?;
+        let mut forms = Array3::zeros(shape);
+        random.fill(&mut forms);
+        forms *= START_SPREAD / ((degree * inputs) as f64).sqrt();
+        forms.slice_mut(s![.., .., -1]).fill(1.0);
+        Ok(Self {
+            forms,
+            outputs: random.matrix::<f64>(classes, rank)? / (rank as f64).sqrt(),
+        })
+    }
+
+    fn zeroed(&self) -> Self {
+        Self {
+            forms: Array3::zeros(self.forms.dim()),
+            outputs: Array2::zeros(self.outputs.dim()),
+        }
+    }
+
+    fn all(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.forms.iter_mut().chain(&mut self.outputs)
+    }
+
+    /// The values of the forms, degree x rank, and the probabilities of the classes.
+    fn evaluate(&self, input: &ArrayRef1<f64>) -> (Array2<f64>, Array1<f64>) {
+        let values = self.forms.map_axis(Axis(2), |form| form.dot(input));
+        let mut scores = self.outputs.dot(&values.product_axis(Axis(0)));
+        softmax(&mut scores);
+        (values, scores)
+    }
+
+    /// Adds the gradient of one sample's loss, and gives that loss.
+    fn add_gradient(&self, input: &ArrayRef1<f64>, target: usize, gradient: &mut Self) -> f64 {
+        let (values, mut errors) = self.evaluate(input);
+        let loss = -errors[target].max(f64::MIN_POSITIVE).ln();
+        errors[target] -= 1.0;
+        for (r, values) in values.columns().into_iter().enumerate() {
+            gradient
+                .outputs
+                .column_mut(r)
+                .scaled_add(values.product(), &errors);
+            let slope = self.outputs.column(r).dot(&errors);
+            for (n, mut form) in gradient
+                .forms
+                .index_axis_mut(Axis(1), r)
+                .outer_iter_mut()
+                .enumerate()
+            {
+                let others: f64 = values
+                    .iter()
+                    .enumerate()
+                    .filter(|(other, _)| *other != n)
+                    .map(|(_, value)| value)
+                    .product();
+                form.scaled_add(slope * others, input);
+            }
+        }
+        loss
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_gradient_matches_finite_differences() {
+        let parameters =
+            Parameters::random([3, 2, 3], 4, &mut Random::new(0, Purpose::Factors)).unwrap();
+        let (input, mut gradient) = (ndarray::array![0.7, -1.9, 1.0], parameters.zeroed());
+        let loss = parameters.add_gradient(&input, 2, &mut gradient);
+        for (place, slope) in gradient.all().enumerate() {
+            let mut moved = parameters.clone();
+            *moved.all().nth(place).unwrap() += 1e-7;
+            let change = moved.add_gradient(&input, 2, &mut parameters.zeroed()) - loss;
+            assert!((change / 1e-7 - *slope).abs() < 1e-5, "{place}");
+        }
+    }
+}

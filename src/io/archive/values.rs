@@ -1,0 +1,175 @@
+//! From an item's runs to an array or a list of entries.
+
+use ndarray::{ArrayD, ShapeBuilder};
+use num_complex::Complex64;
+
+use super::{Archive, Class, Part, Run};
+use crate::element::{Element, check_finite, convert};
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::{Contents, Notice, Unlisted};
+use crate::kernel::memory;
+use crate::scalar::Scalar;
+use crate::tensor::list::{Chunk, check_list_shape, sort};
+
+/// A dense array or text, in the file's memory order.
+pub fn dense<T: Scalar>(archive: &mut dyn Archive, place: usize) -> Outcome<ArrayD<T>> {
+    let item = archive.items()[place].clone();
+    let mut attempt = || {
+        match &item.class {
+            Class::Other(reason) => refuse!("{reason}"),
+            Class::Sparse(_) => refuse!("it is sparse, but must be dense"),
+            _ => {}
+        }
+        let mut values = Vec::new();
+        archive.runs(place, &mut |run| {
+            if run.count as f64 != memory::cells(&item.shape) {
+                refuse!(
+                    "it has the shape {:?}, but {} values",
+                    item.shape,
+                    run.count
+                );
+            }
+            take_values(run, &mut values)
+        })?;
+        ArrayD::from_shape_vec(item.shape.as_slice().set_f(item.fortran_order), values).map_err(
+            |_| Fault::Invalid(format!("its values do not fill the shape {:?}", item.shape)),
+        )
+    };
+    attempt().map_err(|fault| item.blame(fault))
+}
+
+fn numbers<T: Element>(run: Run<'_>) -> Outcome<Vec<T>> {
+    let mut values = memory::zeroed(&[run.count])?;
+    run.dtype.fill(run.input, &mut values)?;
+    Ok(values)
+}
+
+fn take_values<T: Scalar>(run: Run<'_>, values: &mut Vec<T>) -> Outcome<()> {
+    const CHUNK: usize = 1 << 13;
+    if run.part != Part::Imaginary {
+        *values = numbers(run)?;
+        return Ok(());
+    }
+    if run.count != values.len() {
+        refuse!(
+            "it has {} real parts, but {} imaginary ones",
+            values.len(),
+            run.count
+        );
+    }
+    let mut parts = vec![0.0; CHUNK.min(run.count)];
+    for chunk in values.chunks_mut(CHUNK) {
+        run.dtype.fill(run.input, &mut parts[..chunk.len()])?;
+        for (value, &part) in chunk.iter_mut().zip(&parts) {
+            *value = convert(Complex64::new(value.widen().re, part), "the file's array")?;
+        }
+    }
+    Ok(())
+}
+
+/// Entries as a file lists them, with the indices of each mode apart. Nothing about them is checked yet.
+pub struct Coordinates<T> {
+    pub shape: Vec<usize>,
+    /// For each mode, the first index and then the entries' indices.
+    pub modes: Vec<(usize, Vec<f64>)>,
+    pub values: Vec<T>,
+}
+
+impl<T: Scalar> Coordinates<T> {
+    pub fn of_sparse(archive: &mut dyn Archive, place: usize) -> Outcome<Self> {
+        let shape = archive.items()[place].shape.clone();
+        let (mut modes, mut values, mut starts) =
+            (vec![(0, Vec::new()); shape.len()], Vec::new(), None);
+        archive.runs(place, &mut |run| {
+            match run.part {
+                Part::Indices { mode, base } => modes[mode] = (base, numbers(run)?),
+                Part::Starts { mode } => starts = Some((mode, numbers(run)?)),
+                _ => take_values(run, &mut values)?,
+            }
+            Ok(())
+        })?;
+
+        if let Some((mode, starts)) = starts {
+            let indices = expand(&starts, shape[mode], values.len())?;
+            // There may be room for more entries than there are.
+            values.truncate(indices.len());
+            modes
+                .iter_mut()
+                .for_each(|(_, other)| other.truncate(indices.len()));
+            modes[mode].1 = indices;
+        }
+        Ok(Self {
+            shape,
+            modes,
+            values,
+        })
+    }
+
+    pub fn into_contents(
+        self,
+        unlisted: Unlisted,
+        notices: &mut Vec<Notice>,
+    ) -> Outcome<Contents<T>> {
+        let Self {
+            shape,
+            modes,
+            values,
+        } = self;
+        check_list_shape(&shape)?;
+        if modes.len() != shape.len()
+            || modes
+                .iter()
+                .any(|(_, indices)| indices.len() != values.len())
+        {
+            refuse!(
+                "its indices do not match {} values in the shape {shape:?}",
+                values.len()
+            );
+        }
+
+        let (mut chunk, mut index) = (Chunk::default(), vec![0; shape.len()]);
+        for (entry, &value) in values.iter().enumerate() {
+            for (mode, (base, indices)) in modes.iter().enumerate() {
+                let from_zero = indices[entry] - *base as f64;
+                if from_zero.fract() != 0.0 || !(0.0..shape[mode] as f64).contains(&from_zero) {
+                    let (given, last) = (indices[entry], base + shape[mode] - 1);
+                    refuse!(
+                        "the index {given} is outside mode {mode}, which runs from {base} to {last}"
+                    );
+                }
+                index[mode] = from_zero as usize;
+            }
+            match unlisted {
+                Unlisted::Missing if value.is_nan() => continue,
+                Unlisted::Zero if value.is_nan() => refuse!(
+                    "entry {index:?} is NaN, but the unlisted entries were taken as zero; to read the entries as observations, set the option `unlisted` to missing"
+                ),
+                _ => check_finite(&index, value)?,
+            }
+            chunk.indices.extend(index.iter().map(|&i| i as u32));
+            chunk.values.push(value);
+        }
+        let count = values.len() - chunk.values.len();
+        notices.extend((count > 0).then_some(Notice::Missing { count }));
+        Ok(Contents::of_list(
+            &shape,
+            sort(&shape, vec![chunk], 0)?,
+            unlisted,
+            notices,
+        )?)
+    }
+}
+
+/// Each entry's index, from where the entries of each index begin.
+fn expand(starts: &[f64], len: usize, room: usize) -> Outcome<Vec<f64>> {
+    let is_in_order = starts.first() == Some(&0.0) && starts.is_sorted();
+    let is_fit = |start: &f64| start.fract() == 0.0 && *start <= room as f64;
+    if starts.len().checked_sub(1) != Some(len) || !is_in_order || !starts.iter().all(is_fit) {
+        refuse!("the starts of its rows or columns are damaged");
+    }
+    let lengths = starts.windows(2).map(|pair| (pair[1] - pair[0]) as usize);
+    Ok(lengths
+        .enumerate()
+        .flat_map(|(index, count)| std::iter::repeat_n(index as f64, count))
+        .collect())
+}

@@ -1,0 +1,68 @@
+//! MATLAB's `.mat` files, after The MathWorks' "MAT-File Format".
+
+#[cfg(feature = "mat73")]
+mod hdf5;
+mod level4;
+mod level5;
+mod stream;
+mod write;
+
+pub use self::write::Writer;
+use super::archive::Archive;
+use super::fault::{Outcome, refuse};
+use super::input::Input;
+
+const HEADER_BYTES: usize = 128;
+
+#[derive(Clone, Copy)]
+pub enum Version {
+    Level4,
+    /// What MATLAB saves with `-v6` and `-v7`.
+    Level5 {
+        big_endian: bool,
+    },
+    /// What it saves with `-v7.3`.
+    Hdf5,
+}
+
+impl Version {
+    pub fn of(start: &[u8]) -> Option<Self> {
+        match start.get(HEADER_BYTES - 4..HEADER_BYTES) {
+            _ if level4::Header::parse(start).is_some() => Some(Self::Level4),
+            Some([0, 1, b'I', b'M']) => Some(Self::Level5 { big_endian: false }),
+            Some([1, 0, b'M', b'I']) => Some(Self::Level5 { big_endian: true }),
+            Some([0, 2, b'I', b'M'] | [2, 0, b'M', b'I']) => Some(Self::Hdf5),
+            _ => None,
+        }
+    }
+}
+
+pub fn open(input: Input) -> Outcome<Box<dyn Archive>> {
+    let Some(version) = Version::of(&input.start) else {
+        refuse!("this is not a MATLAB .mat file");
+    };
+    let (input, len) = input.into_seekable()?;
+    Ok(match version {
+        Version::Level4 => Box::new(level4::File::list(input, len)?),
+        Version::Level5 { big_endian } => Box::new(level5::File::list(input, len, big_endian)?),
+        #[cfg(feature = "mat73")]
+        Version::Hdf5 => Box::new(hdf5::File::list(input, len)?),
+        #[cfg(not(feature = "mat73"))]
+        Version::Hdf5 => refuse!(
+            "this file is of version 7.3; turn on the feature mat73, or save it again in MATLAB with save(..., '-v7')"
+        ),
+    })
+}
+
+/// The subscripts, from 1, of an element of an array of cells or structs. A vector has just one.
+fn subscripts(shape: &[usize], mut position: usize) -> String {
+    if shape.iter().filter(|&&len| len > 1).count() <= 1 {
+        return (position + 1).to_string();
+    }
+    let next = |&len: &usize| {
+        let index = position % len;
+        position /= len;
+        (index + 1).to_string()
+    };
+    shape.iter().map(next).collect::<Vec<_>>().join(",")
+}

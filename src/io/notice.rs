@@ -1,0 +1,139 @@
+//! What a reader or a writer decided or changed.
+
+use std::fmt;
+
+use super::Format;
+
+/// Something that a reader or a writer decided or changed. `Display` gives it as a sentence.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Entries repeated an earlier index, and were added to it.
+    #[non_exhaustive]
+    Summed {
+        /// How many.
+        count: usize,
+    },
+    /// Rows of a table repeated the labels of an earlier one, and each counts as an observation.
+    #[non_exhaustive]
+    Repeated {
+        /// How many.
+        count: usize,
+    },
+    /// The file has an index 0, so all its modes were read as 0-based, but these never use 0.
+    #[non_exhaustive]
+    UnusedZero {
+        /// The modes.
+        modes: Vec<usize>,
+    },
+    /// Entries were NaN or another mark for no value, and were taken as missing.
+    #[non_exhaustive]
+    Missing {
+        /// How many.
+        count: usize,
+    },
+    /// Lines above the data were left out.
+    #[non_exhaustive]
+    Skipped {
+        /// The lines, counted from 1.
+        lines: Vec<usize>,
+    },
+    /// The file could be read in more than one way, and the likeliest was taken.
+    #[non_exhaustive]
+    Assumed {
+        /// What was taken to be so.
+        what: String,
+        /// The setter of [`ReadOptions`](super::ReadOptions) that says otherwise.
+        option: &'static str,
+    },
+    /// Two labels of a mode differ so little that they may mean the same. They were kept apart.
+    #[non_exhaustive]
+    SimilarLabels {
+        /// The mode.
+        mode: usize,
+        /// The first such pair.
+        labels: [String; 2],
+    },
+    /// Labels of a mode spell one number or date in two ways, and became one index.
+    #[non_exhaustive]
+    MergedLabels {
+        /// The mode.
+        mode: usize,
+        /// The first such pair.
+        labels: [String; 2],
+    },
+    /// The file holds a CPD, and was read as that model's tensor.
+    #[non_exhaustive]
+    Expanded {
+        /// The model's rank.
+        rank: usize,
+    },
+    /// The format that was written has no place for something.
+    #[non_exhaustive]
+    NotWritten {
+        /// What.
+        what: &'static str,
+        /// The format.
+        format: Format,
+    },
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Summed { count } => write!(
+                f,
+                "entries that repeat an index were summed ({count} repeated)"
+            ),
+            Self::Repeated { count } => write!(
+                f,
+                "rows that repeat the labels of another each count as an observation ({count} repeated); to sum them, set the option `unlisted` to zero"
+            ),
+            Self::UnusedZero { modes } => write!(
+                f,
+                "the file has an index 0, so it was read as 0-based, but modes {modes:?} never use 0"
+            ),
+            Self::Missing { count } => write!(
+                f,
+                "entries that are NaN or marked as absent were taken as missing ({count} of them)"
+            ),
+            Self::Skipped { lines } => match lines[..] {
+                [line] => write!(f, "line {line} was taken as a heading, and skipped"),
+                [first, .., last] => write!(
+                    f,
+                    "{} lines from {first} to {last} were taken as a heading, and skipped",
+                    lines.len()
+                ),
+                [] => Ok(()),
+            },
+            Self::Assumed { what, option } => {
+                write!(f, "{what}; the option `{option}` changes that")
+            }
+            Self::SimilarLabels {
+                mode,
+                labels: [one, other],
+            } => {
+                write!(
+                    f,
+                    "the labels {one:?} and {other:?} of mode {mode} look alike, but were kept apart"
+                )
+            }
+            Self::MergedLabels {
+                mode,
+                labels: [one, other],
+            } => {
+                write!(
+                    f,
+                    "the labels {one:?} and {other:?} of mode {mode} are equal in value, and became one"
+                )
+            }
+            Self::Expanded { rank } => write!(
+                f,
+                "the file holds a CPD of rank {rank}, and was read as its tensor"
+            ),
+            Self::NotWritten { what, format } => {
+                write!(f, "a {format} file has no place for {what}")
+            }
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The sparse arrays that `scipy.sparse.save_npz` writes.
+
+use std::io::Read;
+
+use super::Npz;
+use crate::error::MAX_ORDER;
+use crate::io::archive::{Archive, Class, INCOMPLETE, Item, Part, Take, dense};
+use crate::io::fault::{Outcome, refuse};
+
+struct Sparse {
+    npz: Npz,
+    /// The array, and perhaps the flag that marks it as observations.
+    items: Vec<Item>,
+    /// For each item, the entries that it is made of and what each holds.
+    entries: Vec<Vec<(usize, Vec<Part>)>>,
+}
+
+/// Presents the entries as one sparse array if they are that, and otherwise as they are.
+pub fn recognize(mut npz: Npz) -> Outcome<Box<dyn Archive>> {
+    let place = |npz: &Npz, name: &str| npz.items.iter().position(|item| item.name == name);
+    let [Some(format), Some(shape), Some(data)] =
+        ["format", "shape", "data"].map(|name| place(&npz, name))
+    else {
+        return Ok(Box::new(npz));
+    };
+    let Class::Dense(kind) = npz.items[data].class else {
+        return Ok(Box::new(npz));
+    };
+    let shape: Vec<usize> = dense::<f64>(&mut npz, shape)?
+        .iter()
+        .map(|&len| len as usize)
+        .collect();
+    let indices = |mode: usize| Part::Indices { mode, base: 0 };
+    let is_by_rows =
+        |name: &str| place(&npz, name).is_some_and(|place| !npz.items[place].fortran_order);
+
+    let has_coords = is_by_rows("coords");
+    let named = match (&layout_name(&mut npz, format)?[..], shape.len()) {
+        (b"csr", 2) => vec![
+            ("indptr", vec![Part::Starts { mode: 0 }]),
+            ("indices", vec![indices(1)]),
+        ],
+        (b"csc", 2) => vec![
+            ("indptr", vec![Part::Starts { mode: 1 }]),
+            ("indices", vec![indices(0)]),
+        ],
+        (b"coo", order @ 1..=MAX_ORDER) if has_coords => {
+            vec![("coords", (0..order).map(indices).collect())]
+        }
+        (b"coo", 2) => vec![("row", vec![indices(0)]), ("col", vec![indices(1)])],
+        _ => {
+            refuse!("of SciPy's sparse arrays, csr, csc and coo are read; convert it with tocoo()")
+        }
+    };
+    let mut parts = vec![(data, vec![Part::Values])];
+    for (name, held) in named {
+        let Some(place) = place(&npz, name) else {
+            refuse!("the sparse array lacks its {name:?}");
+        };
+        parts.push((place, held));
+    }
+
+    let array = Item {
+        name: String::new(),
+        shape,
+        fortran_order: false,
+        class: Class::Sparse(kind),
+    };
+    let (mut items, mut entries) = (vec![array], vec![parts]);
+    if let Some(flag) = place(&npz, INCOMPLETE) {
+        items.push(npz.items[flag].clone());
+        entries.push(vec![(flag, vec![Part::Values])]);
+    }
+    Ok(Box::new(Sparse {
+        npz,
+        items,
+        entries,
+    }))
+}
+
+/// The three letters that end an entry, whether they are bytes or wider characters.
+fn layout_name(npz: &mut Npz, place: usize) -> Outcome<Vec<u8>> {
+    const MOST_BYTES: u64 = 1024;
+    let mut bytes = Vec::new();
+    npz.zip
+        .by_index(place)?
+        .take(MOST_BYTES)
+        .read_to_end(&mut bytes)?;
+    bytes.retain(|&byte| byte != 0);
+    Ok(bytes.split_off(bytes.len().saturating_sub(3)))
+}
+
+impl Archive for Sparse {
+    fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    fn runs(&mut self, item: usize, take: &mut Take<'_>) -> Outcome<()> {
+        self.entries[item]
+            .iter()
+            .try_for_each(|(place, parts)| self.npz.split(*place, parts, take))
+    }
+}

@@ -1,0 +1,134 @@
+//! From a path to the reader of its format.
+
+use std::path::Path;
+
+use super::archive::{self, Archive};
+use super::dataset::{ScalarKind, any_dataset};
+use super::fault::{Fault, Outcome, refuse};
+use super::input::Input;
+use super::text::{self, Blocks};
+use super::{AnyDataset, Dataset, Format, ReadOptions, file, mat, npy, npz, table, tns, toolbox};
+use crate::error::{Error, Result};
+use crate::scalar::Scalar;
+
+/// Reads a file of any [`Format`], gzipped or not, rounding its values to `T`.
+///
+/// The format is told from the contents. The name matters only for text that could be either a list of
+/// indices or a table of labels. NaN means missing. Look at the [notices](Dataset::notices) for what the
+/// reader had to decide.
+///
+/// # Errors
+/// If the file cannot be read, is damaged, does not fit in memory, or has a value that is infinite or that
+/// `T` cannot hold. For text the error gives the line. If the file is ambiguous, it names the option that
+/// settles the matter.
+///
+/// ```
+/// use polyad::io::{self, Notice, ReadOptions};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("x.tns");
+/// std::fs::write(&path, "1 1 1 2\n2 3 4 -1.5\n1 1 1 3\n").unwrap();
+/// let x = io::read::<f64>(&path, ReadOptions::default())?;
+///
+/// assert_eq!(x.shape(), [2, 3, 4]);
+/// assert!(matches!(x.notices[..], [Notice::Summed { count: 1, .. }]));
+/// assert_eq!(x.contents.into_sparse()?.entry(&[0, 0, 0])?, 5.0);
+/// # Ok::<(), polyad::Error>(())
+/// ```
+pub fn read<T: Scalar>(path: impl AsRef<Path>, options: ReadOptions) -> Result<Dataset<T>> {
+    read_as(path.as_ref(), &options, Some(ScalarKind::of::<T>()))?.cast()
+}
+
+/// Reads a file as [`read`] does, in the scalar type that suits its contents.
+///
+/// # Errors
+/// As for [`read`].
+pub fn read_any(path: impl AsRef<Path>, options: ReadOptions) -> Result<AnyDataset> {
+    let path = path.as_ref();
+    // Text does not say that it is complex until such a value turns up.
+    match read_as(path, &options, None) {
+        Err(Error::NotReal { .. }) if path.is_file() => {
+            read_as(path, &options, Some(ScalarKind::COMPLEX))
+        }
+        outcome => outcome,
+    }
+}
+
+/// Reads the labels of one mode from a text file with one on each line, like the `.map` files of FROSTT.
+///
+/// # Errors
+/// If the file cannot be read, or is not text.
+pub fn read_labels(path: impl AsRef<Path>) -> Result<Vec<String>> {
+    file::read(path.as_ref(), |file, len| {
+        let text = text::decode_all(
+            Input::new(file, len)?,
+            &ReadOptions::default(),
+            &mut Vec::new(),
+        )?;
+        Ok(text
+            .trim_end()
+            .lines()
+            .map(|line| line.trim().to_owned())
+            .collect())
+    })
+}
+
+/// Not generic, so that the readers are compiled once.
+fn read_as(path: &Path, options: &ReadOptions, wanted: Option<ScalarKind>) -> Result<AnyDataset> {
+    options.validate()?;
+    file::read(path, |file, len| {
+        let input = Input::new(file, len)?;
+        let format = match options.format {
+            Some(format) => format,
+            None => detect(&input, Format::of_name(path), options)?,
+        };
+        options.check_for(format)?;
+
+        let of_text = wanted.unwrap_or(ScalarKind::REAL);
+        match format {
+            Format::Npy => npy::read(input, wanted),
+            Format::Npz | Format::Mat => {
+                archive::read(&mut *open_archive(input, format)?, format, options, wanted)
+            }
+            Format::Tns => any_dataset!(
+                of_text,
+                tns::read(Blocks::new(input, options), options, format)
+            ),
+            Format::Toolbox => any_dataset!(of_text, toolbox::read(input, options)),
+            Format::Csv => any_dataset!(of_text, table::read(input, options)),
+        }
+        .map_err(Fault::of_contents)
+    })
+}
+
+pub fn open_archive(input: Input, format: Format) -> Outcome<Box<dyn Archive>> {
+    match format {
+        Format::Mat => mat::open(input),
+        _ => npz::open(input),
+    }
+}
+
+pub fn detect(input: &Input, named: Option<Format>, options: &ReadOptions) -> Outcome<Format> {
+    if let Some(format) = input.binary_format()? {
+        return Ok(format);
+    }
+    let sample = text::sample(input, options);
+    let binary = named.filter(|name| matches!(name, Format::Npy | Format::Npz | Format::Mat));
+    if sample.starts_with("# Created by Octave") {
+        refuse!("this is Octave's text format; save the array again with save -v7");
+    }
+    if !text::is_text(&sample) {
+        match binary {
+            Some(format) => refuse!("this is not a {format} file, nor of another known format"),
+            None => refuse!("this is neither text nor a NumPy or MATLAB file"),
+        }
+    }
+    Ok(match named {
+        _ if toolbox::begins(&sample) => Format::Toolbox,
+        _ if options.imply_table() => Format::Csv,
+        Some(Format::Csv) => Format::Csv,
+        Some(Format::Tns) if !table::has_labels(&sample) => Format::Tns,
+        _ if tns::looks_like_list(&sample) => Format::Tns,
+        _ => Format::Csv,
+    })
+}

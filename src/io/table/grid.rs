@@ -1,0 +1,210 @@
+//! From text to rows of fields.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+
+use csv::{ReaderBuilder, StringRecord};
+
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::text::is_number;
+use crate::io::{ReadOptions, tns};
+
+/// In the order of preference, since a comma may also be a decimal mark.
+const DELIMITERS: [u8; 4] = *b"\t;|,";
+/// The rows that tell the delimiter and the kinds of the columns.
+pub const SAMPLE_ROWS: usize = 200;
+
+/// The rows that are not blank, with their fields trimmed.
+pub struct Grid {
+    pub delimiter: u8,
+    /// All fields, one after another, and where each begins.
+    text: String,
+    starts: Vec<usize>,
+    /// The first field of each row, and its line. One more marks the end.
+    rows: Vec<(usize, usize)>,
+}
+
+impl Grid {
+    pub fn new(text: &str, options: &ReadOptions) -> Outcome<Self> {
+        // Excel's way to name the delimiter.
+        let first = text.lines().next().unwrap_or_default().trim_matches('"');
+        let named = first
+            .strip_prefix("sep=")
+            .and_then(|rest| rest.bytes().next())
+            .filter(u8::is_ascii);
+        let skipped = options.skip_rows.unwrap_or(usize::from(named.is_some()));
+        let start: usize = text.split_inclusive('\n').take(skipped).map(str::len).sum();
+        let text = &text[start..];
+        if text.trim().is_empty() {
+            refuse!("the table has no rows");
+        }
+        let given = options.delimiter.map(|delimiter| delimiter as u8).or(named);
+        Self::parse(
+            text,
+            given.unwrap_or_else(|| sniff(text)),
+            skipped,
+            usize::MAX,
+        )
+    }
+
+    fn parse(text: &str, delimiter: u8, skipped: usize, most_rows: usize) -> Outcome<Self> {
+        /// A quote that is never closed swallows this line.
+        const LAST: &str = "\u{4}";
+        let end = format!("\n{LAST}");
+        let mut reader = ReaderBuilder::new()
+            .delimiter(delimiter)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(text.as_bytes().chain(end.as_bytes()));
+        let mut grid = Self {
+            delimiter,
+            text: String::new(),
+            starts: vec![0],
+            rows: Vec::new(),
+        };
+        let mut record = StringRecord::new();
+
+        while grid.rows.len() < most_rows {
+            let from = reader.position().clone();
+            let blank = text
+                .bytes()
+                .skip(from.byte() as usize)
+                .take_while(|&byte| byte == b'\n')
+                .count();
+            let line = skipped + from.line() as usize + blank;
+            let found = reader
+                .read_record(&mut record)
+                .map_err(|error| Fault::Line(line, error.to_string()))?;
+            if !found || (record.len() == 1 && &record[0] == LAST) {
+                break;
+            }
+            // Two stray quotes join rows. The first of those is then within one field, and has all its delimiters.
+            let is_row =
+                |text: &str| text.matches(char::from(delimiter)).count() + 1 >= record.len().max(2);
+            let spans_rows = |field: &str| {
+                field
+                    .split_once('\n')
+                    .is_some_and(|(first, _)| is_row(first))
+            };
+            if record.as_slice().ends_with(&end)
+                || (grid.rows.len() > 1 && record.iter().any(spans_rows))
+            {
+                return Err(Fault::Line(line, "a quote is not closed".into()));
+            }
+            grid.push(&record, line);
+        }
+        grid.rows.push((grid.starts.len() - 1, 0));
+        Ok(grid)
+    }
+
+    fn push(&mut self, record: &StringRecord, line: usize) {
+        if record.as_slice().trim().is_empty() {
+            return;
+        }
+        self.rows.push((self.starts.len() - 1, line));
+        for field in record
+            .iter()
+            .filter(|field| self.delimiter != b' ' || !field.is_empty())
+        {
+            // After a space, a quote is not taken as one.
+            let unquoted = field
+                .strip_prefix(' ')
+                .and_then(|rest| rest.trim().strip_prefix('"')?.strip_suffix('"'));
+            let is_blank = |letter: char| {
+                letter.is_whitespace() || matches!(letter, '\0' | '\u{feff}' | '\u{200b}')
+            };
+            self.text
+                .push_str(unquoted.unwrap_or(field).trim_matches(is_blank));
+            self.starts.push(self.text.len());
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    pub fn line(&self, row: usize) -> usize {
+        self.rows[row].1
+    }
+
+    pub fn width(&self, row: usize) -> usize {
+        self.rows[row + 1].0 - self.rows[row].0
+    }
+
+    /// Empty beyond the row's end.
+    pub fn field(&self, row: usize, column: usize) -> &str {
+        let at = self.rows[row].0 + column;
+        if column < self.width(row) {
+            &self.text[self.starts[at]..self.starts[at + 1]]
+        } else {
+            ""
+        }
+    }
+
+    pub fn fields(&self, row: usize) -> impl Iterator<Item = &str> {
+        (0..self.width(row)).map(move |column| self.field(row, column))
+    }
+
+    /// The most common number of fields above 1.
+    pub fn usual_width(&self) -> Option<usize> {
+        let mut counts = BTreeMap::new();
+        for width in (0..self.len())
+            .map(|row| self.width(row))
+            .filter(|&width| width > 1)
+        {
+            *counts.entry(width).or_insert(0) += 1;
+        }
+        counts
+            .into_iter()
+            .max_by_key(|&(_, count)| count)
+            .map(|(width, _)| width)
+    }
+}
+
+/// The first delimiter that splits nearly as many rows alike, with a number in each, as any other does.
+fn sniff(text: &str) -> u8 {
+    let agreeing = |delimiter: u8| {
+        let grid = Grid::parse(text, delimiter, 0, SAMPLE_ROWS).ok()?;
+        let width = grid.usual_width()?;
+        Some(
+            (0..grid.len())
+                .filter(|&row| grid.width(row) == width && grid.fields(row).any(is_number))
+                .count(),
+        )
+    };
+    let counts = DELIMITERS.map(|delimiter| (delimiter, agreeing(delimiter)));
+    let best = counts
+        .iter()
+        .filter_map(|(_, count)| *count)
+        .max()
+        .unwrap_or(0);
+    let is_near_best = |count: Option<usize>| count.is_some_and(|count| 5 * count >= 4 * best);
+    match counts.into_iter().find(|(_, count)| is_near_best(*count)) {
+        Some((delimiter, _)) if 2 * best >= agreeing(b' ').unwrap_or(0) => delimiter,
+        // An open quote spoils every count, and is reported once the whole text is parsed.
+        None if agreeing(b' ').is_none() => DELIMITERS
+            .into_iter()
+            .find(|&mark| text.contains(char::from(mark)))
+            .unwrap_or(b' '),
+        _ => b' ',
+    }
+}
+
+/// Whether most lines have words before a number, where a list would have indices.
+pub fn has_labels(sample: &str) -> bool {
+    let has_words = |line: &&str| {
+        let fields: Vec<_> = tns::fields(line.as_bytes(), true)
+            .map(String::from_utf8_lossy)
+            .collect();
+        let is_word = |field: &str| field.starts_with(char::is_alphabetic) && !is_number(field);
+        fields
+            .split_last()
+            .is_some_and(|(last, rest)| is_number(last) && rest.iter().any(|field| is_word(field)))
+    };
+    let lines: Vec<&str> = sample
+        .lines()
+        .filter(|line| !tns::is_comment(line.as_bytes()))
+        .collect();
+    let count = lines.iter().copied().filter(has_words).count();
+    count > 1 && 2 * count > lines.len()
+}

@@ -1,0 +1,12 @@
+//! Tables in long form: a row for each entry, with a column of labels for each mode and one of values.
+
+mod assemble;
+mod axis;
+mod columns;
+mod grid;
+mod layout;
+mod write;
+
+pub use self::assemble::read;
+pub use self::grid::has_labels;
+pub use self::write::{write_entries, write_loadings};

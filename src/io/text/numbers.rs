@@ -1,0 +1,212 @@
+//! Numbers as text: with either decimal mark, complex, or missing.
+
+use std::fmt;
+
+use num_complex::Complex64;
+
+use super::quoted;
+use crate::element::{Number, convert};
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::{Decimal, Notice, ReadOptions};
+use crate::scalar::Scalar;
+
+/// How R, pandas, Excel, SAS, databases and people write that there is no value, in lower case.
+const MISSING: [&str; 24] = [
+    "", "na", "n/a", "n.a.", "n.a", "<na>", "#n/a", "#na", "nan", "-nan", "+nan", "null", "none",
+    "nil", "missing", "\\n", "?", ".", "..", "-", "--", "\u{2013}", "\u{2014}", "1.#qnan",
+];
+/// What may stand between thousands, whatever the decimal mark.
+const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '\u{2019}'];
+
+/// The way in which one file writes its values.
+#[derive(Clone, Copy)]
+pub struct Style<'a> {
+    pub decimal: Decimal,
+    /// The user's own spellings of a missing value.
+    pub missing: &'a [String],
+}
+
+impl<'a> Style<'a> {
+    /// Takes the decimal mark from the first value that only one mark can explain.
+    ///
+    /// Each value comes with a number for its place, which `line_of` makes a line. Where semicolons part the
+    /// fields, a comma is most likely the decimal mark.
+    pub fn infer<'b>(
+        values: impl Iterator<Item = (usize, &'b str)>,
+        line_of: impl Fn(usize) -> usize,
+        has_semicolons: bool,
+        options: &'a ReadOptions,
+        notices: &mut Vec<Notice>,
+    ) -> Outcome<Self> {
+        let with = |decimal: Decimal| Self {
+            decimal,
+            missing: &options.missing,
+        };
+        if let Some(decimal) = options.decimal {
+            return Ok(with(decimal));
+        }
+        let (mut with_comma, mut with_point) = (None, None);
+        for (place, value) in values.filter(|(_, value)| value.contains(['.', ','])) {
+            match [Decimal::Point, Decimal::Comma].map(|mark| parse(value, mark).is_some()) {
+                _ if with(Decimal::Point).is_missing(value) => {}
+                [true, false] => return Ok(with(Decimal::Point)),
+                [false, true] => return Ok(with(Decimal::Comma)),
+                [true, true] if value.contains(',') => {
+                    with_comma = with_comma.or(Some((place, value)))
+                }
+                [true, true] => with_point = with_point.or(Some(value)),
+                [false, false] => {}
+            }
+        }
+
+        let (decimal, example) = match (with_comma, with_point) {
+            (None, Some(value)) if has_semicolons => (Decimal::Point, value),
+            (None, _) => return Ok(with(Decimal::Point)),
+            (Some((_, value)), None) if has_semicolons => (Decimal::Comma, value),
+            (Some((place, value)), _) => {
+                let reason = format!(
+                    "the comma in {} may be a decimal mark or part thousands; set the option `decimal`",
+                    quoted(value)
+                );
+                return Err(Fault::Line(line_of(place), reason));
+            }
+        };
+        notices.push(Notice::Assumed {
+            what: format!(
+                "the mark in {} was taken as the decimal one",
+                quoted(example)
+            ),
+            option: "decimal",
+        });
+        Ok(with(decimal))
+    }
+
+    pub fn is_missing(&self, field: &str) -> bool {
+        MISSING
+            .iter()
+            .any(|spelling| spelling.eq_ignore_ascii_case(field))
+            || self.missing.iter().any(|spelling| spelling == field)
+    }
+
+    /// A finite value, or NaN for a missing one.
+    pub fn value<T: Scalar>(&self, field: &str) -> Outcome<T> {
+        let is_code = |value: Complex64| {
+            let mut codes = self
+                .missing
+                .iter()
+                .filter_map(|code| parse(code, self.decimal));
+            codes.any(|code| code == value)
+        };
+        let (other, other_name) = match self.decimal {
+            Decimal::Point => (Decimal::Comma, "a decimal point"),
+            Decimal::Comma => (Decimal::Point, "a decimal comma"),
+        };
+        match parse(field, self.decimal) {
+            Some(value) if value.is_nan() || is_code(value) => Ok(T::of_real(f64::NAN)),
+            Some(value) if T::narrow(value).is_finite() => Ok(convert(value, "the file's data")?),
+            _ if self.is_missing(field) => Ok(T::of_real(f64::NAN)),
+            Some(_) => refuse!(
+                "the value {} is infinite, or too large for the scalar type",
+                quoted(field)
+            ),
+            None if parse(field, other).is_some() => refuse!(
+                "the value {} is not a number with {other_name}, which the file was taken to use; see the option `decimal`",
+                quoted(field)
+            ),
+            None => refuse!(
+                "the value {} is not a number; if it stands for no value, give it to the option `missing`",
+                quoted(field)
+            ),
+        }
+    }
+}
+
+/// Whether a field is a number with either decimal mark.
+pub fn is_number(field: &str) -> bool {
+    parse(field, Decimal::Point)
+        .or_else(|| parse(field, Decimal::Comma))
+        .is_some()
+}
+
+/// A real number, or a complex one as Python, R or MATLAB prints it.
+fn parse(field: &str, mark: Decimal) -> Option<Complex64> {
+    if let Some(real) = parse_real(field, mark) {
+        return Some(real.into());
+    }
+    // Brackets around a real number would be an accountant's minus, so only a complex one may have them.
+    let inner = field
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'));
+    let parts = inner.unwrap_or(field).strip_suffix(['i', 'j'])?;
+    let is_sign = |&(at, _): &(usize, &str)| at > 0 && !parts[..at].ends_with(['e', 'E']);
+    let Some((at, sign)) = parts.rmatch_indices(['+', '-']).find(is_sign) else {
+        return Some(Complex64::new(0.0, parse_real(parts, mark)?));
+    };
+    let size = parse_real(parts[at + 1..].trim_start(), mark)?;
+    let imaginary = if sign == "-" { -size } else { size };
+    Some(Complex64::new(
+        parse_real(parts[..at].trim_end(), mark)?,
+        imaginary,
+    ))
+}
+
+/// A real number, perhaps with its thousands grouped, a typographic minus or Fortran's exponent.
+pub fn parse_real(field: &str, mark: Decimal) -> Option<f64> {
+    let (decimal, group) = match mark {
+        Decimal::Point => ('.', ','),
+        Decimal::Comma => (',', '.'),
+    };
+    if (mark == Decimal::Point || !field.contains('.'))
+        && let Ok(value) = fast_float2::parse(field)
+    {
+        return Some(value);
+    }
+
+    let (sign, size) = match field.strip_prefix(['-', '\u{2212}']) {
+        Some(size) => ("-", size),
+        None => ("", field.strip_prefix('+').unwrap_or(field)),
+    };
+    let (mantissa, exponent) = size.split_once(['e', 'E', 'd', 'D']).unwrap_or((size, "0"));
+    let (whole, fraction) = mantissa.split_once(decimal).unwrap_or((mantissa, ""));
+    let groups: Vec<&str> = whole
+        .split(|c| c == group || GROUP_MARKS.contains(&c))
+        .collect();
+    let is_grouped_well = groups.len() == 1
+        || ((1..=3).contains(&groups[0].len())
+            && !groups[0].starts_with('0')
+            && groups[1..].iter().all(|group| group.len() == 3));
+    let whole = groups.concat();
+    if !is_grouped_well || !whole.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    fast_float2::parse(format!("{sign}{whole}.{fraction}e{exponent}")).ok()
+}
+
+/// Displays a value in the fewest digits that read back exactly. A complex one looks like `1.5-2j`.
+pub struct Written<T>(pub T);
+
+impl<T: Scalar> fmt::Display for Written<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fn real(f: &mut fmt::Formatter<'_>, value: impl Number + Into<f64>) -> fmt::Result {
+            match value.into().abs() {
+                0.0 | 1e-5..1e16 => write!(f, "{value}"),
+                _ => write!(f, "{value:e}"),
+            }
+        }
+
+        if self.0.is_nan() {
+            return f.write_str("NaN");
+        }
+        real(f, self.0.re())?;
+        if T::IS_COMPLEX {
+            f.write_str(if self.0.widen().im.is_sign_negative() {
+                ""
+            } else {
+                "+"
+            })?;
+            real(f, self.0.im())?;
+            f.write_str("j")?;
+        }
+        Ok(())
+    }
+}

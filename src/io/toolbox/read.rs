@@ -1,0 +1,170 @@
+//! Reading the Tensor Toolbox's text.
+
+use ndarray::{Array1, ArrayD, ShapeBuilder};
+use num_complex::Complex64;
+
+use crate::error::{MAX_ORDER, Result};
+use crate::io::fault::{Fault, Outcome, refuse};
+use crate::io::input::Input;
+use crate::io::model::assemble_cpd;
+use crate::io::text::{self, Blocks, Style, quoted};
+use crate::io::{Dataset, Format, Notice, ReadOptions, tns};
+use crate::kernel::memory;
+use crate::model::Cpd;
+use crate::scalar::Scalar;
+
+const KINDS: [&str; 5] = ["tensor", "matrix", "facmatrix", "ktensor", "sptensor"];
+
+/// The kind that the text names, if its first line is that and no more.
+fn kind(sample: &str) -> Option<&'static str> {
+    let first = sample
+        .lines()
+        .find(|line| !tns::is_comment(line.as_bytes()))?;
+    let mut fields = tns::fields(first.as_bytes(), false);
+    let word = fields.next()?;
+    let kind = KINDS.into_iter().find(|kind| kind.as_bytes() == word)?;
+    (kind == "sptensor" || fields.next().is_none()).then_some(kind)
+}
+
+pub fn begins(sample: &str) -> bool {
+    kind(sample).is_some()
+}
+
+pub fn read<T: Scalar>(input: Input, options: &ReadOptions) -> Outcome<Dataset<T>> {
+    let kind = kind(&text::sample(&input, options));
+    if kind == Some("sptensor") {
+        return tns::read(Blocks::new(input, options), options, Format::Toolbox);
+    }
+    options.check_for_dense()?;
+    let mut notices = Vec::new();
+    let text = text::decode_all(input, options, &mut notices)?;
+    let mut words = Words::new(&text, options, &mut notices)?;
+    Ok(match kind {
+        Some("ktensor") => Dataset::of_cpd(&words.cpd()??, Format::Toolbox, notices)?,
+        _ => {
+            let array = words.array(&KINDS[..3])?;
+            words.finish()?;
+            Dataset::of_array(array.into(), Format::Toolbox, notices)?
+        }
+    })
+}
+
+pub fn read_cpd<T: Scalar>(input: Input) -> Outcome<Result<Cpd<T>>> {
+    let options = ReadOptions::default();
+    if kind(&text::sample(&input, &options)) != Some("ktensor") {
+        refuse!("this is not a model: an .npz or .mat file, or a ktensor in text");
+    }
+    let text = text::decode_all(input, &options, &mut Vec::new())?;
+    Words::new(&text, &options, &mut Vec::new())?.cpd()
+}
+
+/// Each word of the text with its line, but for comments.
+fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).flat_map(|(number, line)| {
+        tns::fields(line.as_bytes(), false)
+            .filter_map(move |word| Some((number, str::from_utf8(word).ok()?)))
+    })
+}
+
+struct Words<'a> {
+    rest: Box<dyn Iterator<Item = (usize, &'a str)> + 'a>,
+    style: Style<'a>,
+    /// The most that there can be.
+    bound: usize,
+}
+
+impl<'a> Words<'a> {
+    fn new(text: &'a str, options: &'a ReadOptions, notices: &mut Vec<Notice>) -> Outcome<Self> {
+        let style = Style::infer(words(text), |line| line, false, options, notices)?;
+        Ok(Self {
+            rest: Box::new(words(text)),
+            style,
+            bound: text.len().div_ceil(2),
+        })
+    }
+
+    /// The next word, which `parse` must accept.
+    fn expect<Word>(
+        &mut self,
+        what: &str,
+        parse: impl Fn(&'a str) -> Option<Word>,
+    ) -> Outcome<Word> {
+        let Some((line, word)) = self.rest.next() else {
+            refuse!("the file ends before {what}");
+        };
+        parse(word).ok_or_else(|| {
+            Fault::Line(line, format!("expected {what}, but found {}", quoted(word)))
+        })
+    }
+
+    fn count(&mut self, what: &str, most: usize) -> Outcome<usize> {
+        self.expect(what, |word| {
+            word.parse().ok().filter(|count| (1..=most).contains(count))
+        })
+    }
+
+    fn head(&mut self, kinds: &[&str]) -> Outcome<(&'a str, Vec<usize>)> {
+        let kind = self.expect(&kinds.join(" or "), |word| {
+            kinds.contains(&word).then_some(word)
+        })?;
+        let order = self.count(&format!("an order from 1 to {MAX_ORDER}"), MAX_ORDER)?;
+        let shape = (0..order).map(|_| self.count("the length of a mode", usize::MAX));
+        Ok((kind, shape.collect::<Outcome<_>>()?))
+    }
+
+    fn values<T: Scalar>(&mut self, shape: &[usize]) -> Outcome<Vec<T>> {
+        let count = memory::cells(shape);
+        if count > self.bound as f64 {
+            refuse!("the shape {shape:?} needs {count} values, but the file is too short for that");
+        }
+        let mut values = memory::zeroed::<T>(shape)?;
+        for (found, value) in values.iter_mut().enumerate() {
+            let Some((line, word)) = self.rest.next() else {
+                refuse!("the shape {shape:?} needs {count} values, but the file has {found}");
+            };
+            *value = self
+                .style
+                .value(word)
+                .map_err(|fault| fault.at_line(line))?;
+        }
+        Ok(values)
+    }
+
+    fn array<T: Scalar>(&mut self, kinds: &[&str]) -> Outcome<ArrayD<T>> {
+        let (kind, shape) = self.head(kinds)?;
+        ArrayD::from_shape_vec(
+            shape.as_slice().set_f(kind == "tensor"),
+            self.values(&shape)?,
+        )
+        .map_err(|_| Fault::Invalid(format!("the shape {shape:?} is too large")))
+    }
+
+    fn cpd<T: Scalar>(&mut self) -> Outcome<Result<Cpd<T>>> {
+        let (_, shape) = self.head(&["ktensor"])?;
+        let rank = self.count("the rank", usize::MAX)?;
+        let weights: Array1<Complex64> = self.values(&[rank])?.into();
+
+        let mut factors = Vec::new();
+        for (mode, &len) in shape.iter().enumerate() {
+            match self
+                .array(&KINDS[1..3])?
+                .into_dimensionality::<ndarray::Ix2>()
+            {
+                Ok(factor) if factor.dim() == (len, rank) => factors.push(factor),
+                _ => refuse!("the factor of mode {mode} must have the shape [{len}, {rank}]"),
+            }
+        }
+        self.finish()?;
+        Ok(assemble_cpd(&weights, factors))
+    }
+
+    fn finish(&mut self) -> Outcome<()> {
+        match self.rest.next() {
+            Some((line, _)) => Err(Fault::Line(
+                line,
+                "there are more values than the shape holds".into(),
+            )),
+            None => Ok(()),
+        }
+    }
+}

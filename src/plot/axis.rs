@@ -1,0 +1,182 @@
+//! The range of an axis, and its ticks.
+
+/// The share of the range that is left free at each end.
+const MARGIN: f64 = 0.04;
+
+pub struct Axis {
+    is_log: bool,
+    /// Values are held as multiples of this, so that no range overflows.
+    unit: f64,
+    low: f64,
+    high: f64,
+    is_whole: bool,
+}
+
+impl Axis {
+    /// The least that holds the values that can be shown.
+    pub fn new(values: impl Iterator<Item = f64> + Clone, is_log: bool) -> Self {
+        let values = values.filter(|value| value.is_finite() && (!is_log || *value > 0.0));
+        let largest = values.clone().map(f64::abs).fold(0.0, f64::max);
+        let unit = if is_log || largest == 0.0 {
+            1.0
+        } else {
+            10_f64.powf(largest.log10().floor().max(-300.0))
+        };
+        let is_whole = values.clone().all(|value| value.fract() == 0.0);
+        let axis = Self {
+            is_log,
+            unit,
+            low: 0.0,
+            high: 1.0,
+            is_whole,
+        };
+
+        let placed = values.map(|value| axis.place(value));
+        let Some((low, high)) = placed.clone().reduce(f64::min).zip(placed.reduce(f64::max)) else {
+            return axis;
+        };
+        // Values that differ by round-off are shown as one.
+        let margin = if high - low > 1e-9 {
+            MARGIN * (high - low)
+        } else {
+            0.5
+        };
+        Self {
+            low: low - margin,
+            high: high + margin,
+            ..axis
+        }
+    }
+
+    fn place(&self, value: f64) -> f64 {
+        if self.is_log {
+            value.log10()
+        } else {
+            value / self.unit
+        }
+    }
+
+    /// From 0 at one end to 1 at the other, if the value can be shown.
+    pub fn share(&self, value: f64) -> Option<f64> {
+        Some((self.place(value) - self.low) / (self.high - self.low))
+            .filter(|share| share.is_finite())
+    }
+
+    /// At most about `most` round values, with their labels.
+    pub fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        if !self.is_log {
+            return round_values(self.low, self.high, self.unit, most, self.is_whole);
+        }
+        let decades = |step: usize| {
+            (self.low.ceil() as i32..=self.high.floor() as i32)
+                .filter(move |power| power % step as i32 == 0)
+        };
+        if decades(1).count() >= 3 {
+            let powers = decades(decades(1).count().div_ceil(most));
+            return powers
+                .map(|power| (10_f64.powf(power.into()), power_of_ten(power)))
+                .collect();
+        }
+
+        let powers = self.low.floor() as i32..=self.high.floor() as i32;
+        let steps = powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| (digit, power)));
+        let ticks: Vec<(f64, String)> = steps
+            .map(|(digit, power)| (digit * 10_f64.powf(power.into()), label(digit, power, 0)))
+            .filter(|(value, _)| (self.low..=self.high).contains(&value.log10()))
+            .collect();
+        let power = self.high.floor().clamp(-300.0, 308.0);
+        match ticks.len() {
+            0..3 => round_values(
+                10_f64.powf(self.low - power),
+                10_f64.powf(self.high - power),
+                10_f64.powf(power),
+                most,
+                false,
+            ),
+            _ => ticks,
+        }
+    }
+}
+
+/// Multiples of 1, 2 or 5 times a power of ten. The ends are in units of `unit`, a power of ten too.
+fn round_values(low: f64, high: f64, unit: f64, most: usize, is_whole: bool) -> Vec<(f64, String)> {
+    let least = ((high - low) / most as f64).max(if is_whole { 1.0 / unit } else { 1e-12 });
+    let power = least.log10().floor();
+    let mut steps = [(1.0, power), (2.0, power), (5.0, power)].into_iter();
+    let (digit, power) = steps
+        .find(|(digit, power)| digit * 10_f64.powf(*power) >= 0.999 * least)
+        .unwrap_or((1.0, power + 1.0));
+
+    let step = digit * 10_f64.powf(power);
+    let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
+    let tick = |k: i64| {
+        (
+            k as f64 * step * unit,
+            label(k as f64 * step, unit.log10().round() as i32, -power as i32),
+        )
+    };
+    multiples.map(tick).collect()
+}
+
+/// `mantissa * 10^power`, of which `decimals` places of the mantissa count.
+fn label(mantissa: f64, power: i32, decimals: i32) -> String {
+    let text = match power {
+        _ if mantissa == 0.0 => "0".into(),
+        -3..=5 => format!(
+            "{:.*}",
+            (decimals - power).max(0) as usize,
+            mantissa * 10_f64.powi(power)
+        ),
+        _ => format!(
+            "{mantissa:.*}\u{d7}10{}",
+            decimals.max(0) as usize,
+            superscript(power)
+        ),
+    };
+    text.replace('-', "\u{2212}")
+}
+
+fn power_of_ten(power: i32) -> String {
+    format!("10{}", superscript(power))
+}
+
+fn superscript(number: i32) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raised = |letter: char| {
+        letter
+            .to_digit(10)
+            .map_or('⁻', |digit| DIGITS[digit as usize])
+    };
+    number.to_string().chars().map(raised).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(values: [f64; 2], is_log: bool) -> String {
+        let ticks = Axis::new(values.into_iter(), is_log).ticks(6);
+        ticks
+            .into_iter()
+            .map(|(_, label)| label)
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    #[test]
+    fn ticks_are_round_and_tell_each_other_apart() {
+        assert_eq!(labels([250.0, 450.0], false), "250 300 350 400 450");
+        assert_eq!(labels([-0.1, 0.25], false), "−0.1 0 0.1 0.2");
+        assert_eq!(labels([1.0, 3.0], false), "1 2 3");
+        assert_eq!(
+            labels([1e-7, 2.5e-7], false),
+            "1.0×10⁻⁷ 1.5×10⁻⁷ 2.0×10⁻⁷ 2.5×10⁻⁷"
+        );
+        assert_eq!(labels([1e-15, 1.0], true), "10⁻¹⁵ 10⁻¹² 10⁻⁹ 10⁻⁶ 10⁻³ 10⁰");
+        assert_eq!(labels([0.02, 0.6], true), "0.02 0.05 0.1 0.2 0.5");
+        assert_eq!(
+            labels([0.0251, 0.0259], true),
+            "0.0252 0.0254 0.0256 0.0258"
+        );
+    }
+}
