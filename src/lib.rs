@@ -47,6 +47,8 @@ mod coupled;
 mod cpd;
 pub mod crb;
 pub mod diagnostics;
+#[cfg(feature = "mpi")]
+pub mod distributed;
 mod element;
 mod error;
 #[cfg(feature = "io")]

@@ -17,7 +17,7 @@ PATH_OPTIONS = {"splatt": "the SPLATT binary", "flights": "flights5.tns", "kinet
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLE_NAMES)}")
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(TABLE_NAMES)}; or mpi, which needs mpirun")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=5, help="each time is the best of this many")
     parser.add_argument("--match", default="", help="run only the rows whose name contains this")
@@ -25,7 +25,7 @@ def main() -> None:
         parser.add_argument(f"--{name}", type=Path, metavar="PATH", help=what)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the generated files here, for later runs")
     arguments = parser.parse_args()
-    for name in set(arguments.tables) - set(TABLE_NAMES):
+    for name in set(arguments.tables) - {*TABLE_NAMES, "mpi"}:
         parser.error(f"there is no table named {name}")
 
     # OpenBLAS reads these when NumPy is first imported. The first two would hold it to old kernels.
@@ -37,6 +37,7 @@ def main() -> None:
     import compression
     import constraints
     import dense
+    import distributed
     import fusion
     import solvers
     import sparse
@@ -59,10 +60,12 @@ def main() -> None:
         "counts": constraints.counts,
         "bikes": fusion.bikes,
         "slices": fusion.many_slices,
+        "mpi": distributed.ranks,
     }
     with tempfile.TemporaryDirectory() as folder:
         paths = {name: getattr(arguments, name) for name in PATH_OPTIONS}
-        bench = Bench.build(arguments.keep or Path(folder), arguments.rounds, arguments.match, paths)
+        features = "cli,mpi" if "mpi" in arguments.tables else "cli"
+        bench = Bench.build(arguments.keep or Path(folder), arguments.rounds, arguments.match, paths, features)
         for name in arguments.tables or TABLE_NAMES:
             print(f"\n## {name}\n")
             try:

@@ -34,9 +34,9 @@ class Bench:
     paths: Mapping[str, Path | None]
 
     @staticmethod
-    def build(folder: Path, rounds: int, match: str, paths: Mapping[str, Path | None]) -> "Bench":
+    def build(folder: Path, rounds: int, match: str, paths: Mapping[str, Path | None], features: str) -> "Bench":
         """Builds polyad as a user would: in release mode, with no compiler flags."""
-        messages = cargo("build", "--release", "--features", "cli", "--message-format", "json-render-diagnostics")
+        messages = cargo("build", "--release", "--features", features, "--message-format", "json-render-diagnostics")
         binaries = [json.loads(line).get("executable") for line in messages.splitlines()]
         return Bench(Path(next(filter(None, binaries))), folder, rounds, match, paths)
 

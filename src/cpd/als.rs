@@ -110,11 +110,13 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdAls {
 
     fn decompose(&self, data: &X, rank: usize) -> Result<Fit<Self::Model>> {
         let data = data.operand();
-        let problem = Problem::new(&*data, rank, &self.options)?;
+        let mut problem = Problem::new(&*data, rank, &self.options)?;
         if self.line_search || self.order != UpdateOrder::Cyclic {
             self.options
                 .request
                 .refuse("ALS with a line search or in greedy order")?;
+        } else {
+            problem = problem.by_rows();
         }
         problem.solve(&|control, began| {
             if !self.options.request.is_empty() {

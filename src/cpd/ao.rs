@@ -94,7 +94,7 @@ fn run<T: Scalar>(
     options: &CpdOptions,
     method: Method,
 ) -> Result<Fit<Cpd<T>>> {
-    let mut problem = Problem::new(data, rank, options)?;
+    let mut problem = Problem::new(data, rank, options)?.by_rows();
     problem.method = Some(method);
     if let Some((mode, term)) = problem
         .structure

@@ -74,7 +74,7 @@ impl CpdAuto {
         data: &dyn Operand<T>,
         rank: usize,
     ) -> Result<Fit<Cpd<T>>> {
-        let problem = Problem::new(data, rank, &self.options)?;
+        let problem = Problem::new(data, rank, &self.options)?.by_rows();
         if !self.options.request.is_empty() {
             return problem.solve_constrained();
         }

@@ -32,6 +32,9 @@ const FURTHER_STARTS: usize = 2;
 /// Two starts whose errors differ by this share have found the same minimum.
 const AGREEMENT: f64 = 1e-2;
 
+/// Beyond this, each process would spend longer on the eigenvectors than all of them on the sweeps.
+const LONGEST_SHARED_MODE: usize = 1024;
+
 /// Lists beyond this much work a sweep stay with ALS.
 const SHORT_LIST: f64 = 1e7;
 
@@ -76,6 +79,11 @@ impl<T: Scalar> Problem<'_, T> {
 
     pub fn can_afford_core(&self, core: &[usize]) -> bool {
         let (shape, mut cells) = (self.data.shape(), memory::cells(core));
+        // Distributed data is compressed only if it is dense, and by whole Gram matrices.
+        let is_too_long = shape.iter().any(|&len| len > LONGEST_SHARED_MODE);
+        if !self.data.team().is_alone() && (self.data.storage() == Storage::List || is_too_long) {
+            return false;
+        }
         if self.data.storage() == Storage::List {
             // On the way to the core, each slice of a mode has a block of the other modes' ranks.
             let blocks = shape

@@ -123,7 +123,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdGd {
             GdMethod::Lbfgs => Direction::QuasiNewton(self.memory),
         };
         let data = data.operand();
-        let problem = Problem::new(&*data, rank, &self.options)?;
+        let problem = Problem::new(&*data, rank, &self.options)?.by_rows();
         problem.check_all_at_once()?;
         problem.solve(&|control, began| {
             let optimizer = Box::new(Descent::new(rule, self.precondition));

@@ -21,6 +21,7 @@ mod options;
 pub mod problem;
 pub mod refit;
 mod rescue;
+mod resume;
 mod searched;
 mod staged;
 mod start;

@@ -115,7 +115,7 @@ impl<X: Data + ?Sized> Decomposer<X> for CpdNls {
             self.inner_iters.unwrap_or(1),
         )?;
         let data = data.operand();
-        let problem = Problem::new(&*data, rank, &self.options)?;
+        let problem = Problem::new(&*data, rank, &self.options)?.by_rows();
         problem.check_all_at_once()?;
         problem.solve(&|control, began| {
             let optimizer = self.method.optimizer(self.inner_iters);

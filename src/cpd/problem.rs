@@ -9,8 +9,10 @@ use ndarray::Array2;
 
 use super::misfit::Survey;
 use super::rescue::Rescued;
+use super::resume::Checkpointed;
 use super::structure::Structure;
 use super::{CpdOptions, Init, degeneracy};
+use crate::constraint::Hints;
 use crate::element::{gain_for, times_power_of_two};
 use crate::error::{Result, check_modes};
 use crate::kernel::{Padded, memory};
@@ -19,7 +21,7 @@ use crate::model::Cpd;
 use crate::scalar::Scalar;
 use crate::solve::update::Method;
 use crate::solve::{Control, Fit, HeldOut, LARGEST_PENALTY, Report, Standing, Stateful, Warning};
-use crate::tensor::{Factors, Gaps, Operand, Scale, columns};
+use crate::tensor::{Factors, Gaps, Operand, Scale, Team, columns};
 
 /// A solver's run from one start.
 pub type Engine<'a, T> = Box<dyn Stateful<Factors<T>> + 'a>;
@@ -48,6 +50,8 @@ pub struct Problem<'a, T: Scalar> {
     pub survey: Option<Survey>,
     /// The method for all constrained factors, if it is not chosen for each.
     pub method: Option<Method>,
+    /// The processes among which the rows of the factors are split, if they are.
+    pub split: Team,
     held_out: HeldOut<T>,
     began: Instant,
 }
@@ -119,6 +123,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
                 .map(|loss| Survey::of(data, loss, scale))
                 .transpose()?,
             method: None,
+            split: Team::default(),
             given,
             fixed_gains,
             began,
@@ -129,6 +134,32 @@ impl<'a, T: Scalar> Problem<'a, T> {
             .structure
             .weigh_penalties(problem.objective_exponent().exp2(), scale.gain.powi(-2))?;
         Ok(problem)
+    }
+
+    /// On distributed data, leaves each process only the factor rows that it touches. That takes an update in
+    /// which rows meet only through sums. Otherwise each keeps the whole factors.
+    pub fn by_rows(mut self) -> Self {
+        let (request, structure) = (&self.options.request, &self.structure);
+        let is_by_rows = structure
+            .groups
+            .iter()
+            .all(|group| !group.is_tied() && group.allows(Hints::INDEPENDENT_ROWS));
+        let has_parameters = !request.is_empty() && self.check_all_at_once().is_ok();
+        let is_watched = self.options.search.held_out.is_some();
+        if is_by_rows
+            && request.is_of_factors_alone()
+            && structure.carrier.is_none()
+            && !has_parameters
+            && !is_watched
+        {
+            self.split = self.data.team();
+        }
+        self
+    }
+
+    /// The rows of a factor that this process has.
+    pub fn rows(&self, mode: usize) -> usize {
+        self.split.rows(mode, self.data.shape()[mode])
     }
 
     /// Whether the loss is infinite where the model is not positive.
@@ -184,6 +215,7 @@ impl<'a, T: Scalar> Problem<'a, T> {
     pub fn nested(&self, control: &Control) -> Control {
         let mut nested = Control {
             observer: None,
+            checkpoint: None,
             ..control.clone()
         };
         nested.restart.elapsed = self.options.control.restart.elapsed + self.began.elapsed();
@@ -206,7 +238,9 @@ impl<'a, T: Scalar> Problem<'a, T> {
     /// Twice the ridge term and the penalties of the constraints.
     pub fn penalty(&self, factors: &Factors<T>) -> f64 {
         let squares = |&mode: &usize| {
-            T::inner_real(factors.get(mode).as_slice(), factors.get(mode).as_slice())
+            factors
+                .team
+                .inner(mode, factors.get(mode), factors.get(mode))
         };
         let scalable = self.structure.scalable.iter().filter(|_| self.ridge > 0.0);
         self.ridge * scalable.map(squares).sum::<f64>() + self.constraint_penalty(factors)
@@ -237,22 +271,30 @@ impl<'a, T: Scalar> Problem<'a, T> {
         let residual = |factors: &Factors<T>, data: &dyn Operand<T>| {
             data.squared_residual(self.scale.gain, factors)
         };
-        self.options
-            .search
-            .best(&self.options.control, self.began, |control, began| {
-                let mut engine = Rescued::new(self, begin(control, began)?, control);
+        self.options.search.best(
+            &self.options.control.shared_by(self.data.team()),
+            self.began,
+            |control, began| {
+                let rescued = Rescued::new(self, begin(control, began)?, control);
+                let mut engine = Checkpointed::new(self, rescued, control)?;
+                let rest = engine.rest(control);
                 let mut report = self
                     .held_out
-                    .iterate(&mut engine, &residual, control, began)?;
+                    .iterate(&mut engine, &residual, &rest, began)?;
                 engine.annotate(&mut report);
+                engine.close(&mut report)?;
                 let factors = std::mem::replace(engine.state(), Factors::new(Vec::new()));
                 drop(engine);
                 self.finish(&factors, report)
-            })
+            },
+        )
     }
 
     /// Returns to the user's units, and looks the model over.
     pub fn finish(&self, factors: &Factors<T>, mut report: Report) -> Result<Fit<Cpd<T>>> {
+        self.data.team().check()?;
+        let whole = factors.gathered()?;
+        let factors = whole.as_ref().unwrap_or(factors);
         let model = match &self.given {
             Some(given) if self.free.is_empty() => given.clone(),
             _ if self.options.request.is_empty() => self.model_of(factors)?,

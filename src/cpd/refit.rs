@@ -152,7 +152,8 @@ pub struct Plain<'a, T: Scalar> {
 impl<'a, T: Scalar> Plain<'a, T> {
     pub fn new(problem: &'a Problem<'a, T>, schedule: &Schedule) -> Result<Self> {
         let equations = Equations::new(problem, schedule)?;
-        Self::solving(problem, equations, schedule.longest(problem.data.shape()))
+        let longest = schedule.modes.iter().map(|&mode| problem.rows(mode)).max();
+        Self::solving(problem, equations, longest.unwrap_or(0))
     }
 
     /// For modes of up to `longest` rows.
@@ -256,9 +257,7 @@ impl<T: Scalar> Refit<T> for Plain<'_, T> {
         let squares = match &self.equations {
             Equations::Complete(data) if data.is_filled() => return None,
             Equations::Imputed(data) => data.explained(mode, factors, model)?,
-            _ => {
-                2.0 * T::inner_real(factors.get(mode).as_slice(), self.last.rows.as_slice()) - model
-            }
+            _ => 2.0 * factors.team.inner(mode, factors.get(mode), &self.last.rows) - model,
         };
         let terms = gram.iter().map(|x| x.widen().l1_norm()).sum();
         Some(Explained { squares, terms })

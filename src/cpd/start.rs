@@ -158,7 +158,10 @@ impl<T: Scalar> Problem<'_, T> {
         if !self.options.request.is_empty() && !self.free.is_empty() {
             self.constrain_start(&mut factors, given);
         }
-        Ok(factors)
+        match self.split.is_alone() {
+            true => Ok(factors),
+            false => self.split.split(&factors),
+        }
     }
 
     fn scaled_weights(&self, model: &Cpd<T>) -> Vec<f64> {

@@ -36,6 +36,8 @@ pub fn can_share<T: Scalar>(data: &dyn Operand<T>, options: &CpdOptions) -> bool
         options.request.is_empty() && options.ridge == 0.0 && options.search.held_out.is_none();
     is_stored
         && is_plain
+        && data.team().is_alone()
+        && options.control.checkpoint.is_none()
         && data.sweep_work() >= LEAST_WORK
         && !matches!(options.init, Init::Model(_))
 }

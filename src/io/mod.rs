@@ -33,6 +33,8 @@ mod notice;
 mod npy;
 mod npz;
 mod options;
+#[cfg(feature = "mpi")]
+pub(crate) mod parts;
 mod reading;
 mod table;
 mod text;

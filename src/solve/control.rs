@@ -82,6 +82,9 @@ pub struct Control {
     pub seed: u64,
     /// Which of several starts this run is.
     pub restart: Restart,
+    pub checkpoint: Option<Arc<dyn super::Store>>,
+    /// The processes that must stop together.
+    pub team: crate::tensor::Team,
 }
 
 impl Default for Control {
@@ -94,6 +97,8 @@ impl Default for Control {
             observer: None,
             seed: 0,
             restart: Restart::FIRST,
+            checkpoint: None,
+            team: Default::default(),
         }
     }
 }
@@ -109,13 +114,29 @@ impl Control {
 
     /// Whether a token or the time limit ends a run whose own clock started at `began`.
     pub fn interruption(&self, began: Instant) -> Option<Stop> {
-        if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
-            return Some(Stop::Cancelled);
-        }
-        let late = self
+        let is_cancelled = self.cancel.as_ref().is_some_and(CancelToken::is_cancelled);
+        let is_late = self
             .time_limit
             .is_some_and(|limit| self.restart.elapsed + began.elapsed() >= limit);
-        late.then_some(Stop::TimeLimit)
+        let mut votes = [is_cancelled, is_late].map(f64::from);
+        self.team.sum(&mut votes);
+        if votes[0] > 0.0 || self.team.check().is_err() {
+            return Some(Stop::Cancelled);
+        }
+        (votes[1] > 0.0).then_some(Stop::TimeLimit)
+    }
+
+    /// The same controls for a run on data that these processes share.
+    pub fn shared_by(&self, team: crate::tensor::Team) -> Self {
+        // A run on a core that all of them hold is part of one on shared data, and keeps its team.
+        Self {
+            team: if team.is_alone() {
+                self.team.clone()
+            } else {
+                team
+            },
+            ..self.clone()
+        }
     }
 
     pub fn observe_with(

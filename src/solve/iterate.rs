@@ -113,7 +113,7 @@ impl Run {
             held_out_error: standing.held_out_error,
             elapsed: control.restart.elapsed + self.began.elapsed(),
         };
-        if control.notify(&progress).is_break() {
+        if control.team.any(control.notify(&progress).is_break()) {
             return Some(Stop::Cancelled);
         }
         if control.tolerance > 0.0 && (self.settled == SETTLED_ITERATIONS || loss <= method.floor())

@@ -1,6 +1,7 @@
 //! What every solver shares: the `Decomposer` trait, run controls, the iteration loop and the report.
 
 mod alternate;
+mod checkpoint;
 mod control;
 mod decomposer;
 mod held_out;
@@ -13,6 +14,7 @@ mod search;
 pub(crate) mod update;
 
 pub(crate) use alternate::{Alternate, Losses, Pace};
+pub use checkpoint::{Saved, Store};
 pub use control::{CancelToken, Progress};
 pub(crate) use control::{Control, control_setters, run_setters};
 pub(crate) use decomposer::best_of;

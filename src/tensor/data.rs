@@ -3,7 +3,7 @@
 use ndarray::{CowArray, IxDyn};
 
 use super::list::Entries;
-use super::{Factors, FnTensor, Gaps, Projector, Reducible, Unfolding};
+use super::{Factors, FnTensor, Gaps, Projector, Reducible, Team, Unfolding};
 use crate::element::{gain_for, overflow};
 use crate::error::{Error, Result, check_modes};
 use crate::kernel::{Padded, memory};
@@ -52,6 +52,11 @@ pub trait Operand<T: Scalar> {
     fn shape(&self) -> &[usize];
 
     fn storage(&self) -> Storage;
+
+    /// The processes that share the data. Its methods are then for all of them to call together.
+    fn team(&self) -> Team {
+        Team::default()
+    }
 
     /// About the multiplications of a dense pass that a sweep takes as long as, for each component.
     fn sweep_work(&self) -> f64 {

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayRef2;
 
+use super::Team;
 use crate::element::Element;
 use crate::error::Result;
 use crate::kernel::Padded;
@@ -16,6 +17,8 @@ pub struct Factors<T> {
     /// Where constraints leave no factor free to hold the model's weights, one matrix is an allowed
     /// factor with its columns multiplied by these. Otherwise there are none.
     pub carried: Vec<f64>,
+    /// The processes among which the rows are split, if these are not all of them.
+    pub team: Team,
 }
 
 impl<T: Element> Factors<T> {
@@ -24,6 +27,7 @@ impl<T: Element> Factors<T> {
             versions: vec![0; matrices.len()],
             matrices,
             carried: Vec::new(),
+            team: Team::default(),
         }
     }
 
@@ -90,6 +94,7 @@ impl<T: Element> Snapshot for Factors<T> {
             .map(|factor| Padded::from_view(factor.view()));
         Ok(Self {
             carried: self.carried.clone(),
+            team: self.team.clone(),
             ..Self::new(copies.collect::<Result<_>>()?)
         })
     }

@@ -14,6 +14,7 @@ pub mod span;
 mod sparse;
 pub mod spectrum;
 mod subset;
+mod team;
 mod tree;
 mod unfolding;
 
@@ -26,4 +27,7 @@ pub use labels::Labels;
 pub use projection::{Basis, Projector, Reducible, has_cancelled};
 pub use sparse::SparseTensor;
 pub use subset::{Folds, Subset};
+#[cfg(feature = "mpi")]
+pub use team::Members;
+pub use team::Team;
 pub use unfolding::{Gram, Unfolding};

@@ -6,6 +6,8 @@ mod checks;
 mod algebraic;
 mod als;
 mod apps;
+#[cfg(feature = "io")]
+mod checkpoints;
 mod constraints;
 mod control;
 mod cpd_model;

@@ -1,6 +1,7 @@
 //! `polyad cpd`.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -11,7 +12,8 @@ use polyad::{
     Init, Labels, Result, Sampling, Scalar, cpd, cpd_als, cpd_ao_admm, cpd_gevd, cpd_hals, cpd_nls,
 };
 
-use crate::destination::Destination;
+use crate::cluster::{self, Distribution, Solver};
+use crate::destination::{Destination, writable};
 use crate::flags::{Run, with_run};
 use crate::input::{Consumer, Input};
 use crate::output::Output;
@@ -30,7 +32,8 @@ Examples:
   polyad cpd amino.npy --rank 4 --starts 10 --json
   polyad cpd ratings.tns --rank 10 --unlisted missing --ridge 5
   polyad cpd amino.npy --rank 3 --constraint nonnegative --constraint 1=unimodal
-  polyad cpd counts.tns --rank 10 --loss poisson"
+  polyad cpd counts.tns --rank 10 --loss poisson
+  mpirun -n 4 polyad cpd big.npy --rank 16 --distributed --checkpoint run.npz"
 )]
 pub struct Arguments {
     /// The number of components
@@ -59,6 +62,17 @@ pub struct Arguments {
     /// Add L/2 times the squared norm of each factor to the objective
     #[arg(long, value_name = "L", default_value_t = 0.0)]
     ridge: f64,
+
+    /// Save the run here as it goes, and go on from this file if it exists
+    #[arg(long, value_name = "FILE.npz", value_parser = writable())]
+    checkpoint: Option<PathBuf>,
+
+    /// The time between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, requires = "checkpoint")]
+    checkpoint_every: Duration,
+
+    #[command(flatten)]
+    distribution: Distribution,
 
     #[command(flatten)]
     structure: Structure,
@@ -111,16 +125,28 @@ fn start(text: PathBuf) -> Result<Start, &'static str> {
     }
 }
 
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("expected a number of seconds, from 0")
+}
+
 impl Consumer for Arguments {
     fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
-        self.decompose(data, data.shape(), &data.labels, output)
+        self.solve(data, data.shape(), &data.labels, output)
     }
 }
 
 impl Arguments {
     pub fn run(&self) -> Result<Output> {
         match (self.blocks, self.method) {
+            (false, _) if self.distribution.distributed => cluster::feed(&self.input, self),
             (false, _) => self.input.feed(self),
+            (true, _) if self.distribution.distributed => {
+                Err(Error::Other("--blocks cannot be distributed".into()))
+            }
             (true, Method::Auto | Method::Sgd) => self.sample_file(),
             (true, _) => Err(Error::Other("--blocks needs --method sgd".into())),
         }
@@ -148,11 +174,40 @@ impl Arguments {
         output.source(Format::Npy, None);
         output.data::<T>(x.shape(), "dense", x.len());
         output.modes(&labels, x.ndim());
-        self.decompose(&x, x.shape(), &labels, &mut output)
+        self.solve(&x, x.shape(), &labels, &mut output)
             .map(|()| output)
     }
 
-    fn decompose<X: Data>(
+    fn fit<X: Data>(
+        &self,
+        data: &X,
+        options: CpdOptions,
+    ) -> Result<(&'static str, Fit<Cpd<X::Elem>>)> {
+        let rank = self.rank;
+        let descend = |options, method| CpdGd::new(options).method(method).decompose(data, rank);
+        let sample = |options, sampling| {
+            CpdSgd::new(options)
+                .sampling(sampling)
+                .decompose(data, rank)
+        };
+        Ok(match self.method {
+            _ if self.blocks => ("sgd", sample(options, Sampling::Blocks)?),
+            Method::Auto => ("auto", cpd(data, rank, options)?),
+            Method::Als => ("als", cpd_als(data, rank, options)?),
+            Method::Gevd => ("gevd", cpd_gevd(data, rank, options)?),
+            Method::Nls => ("nls", cpd_nls(data, rank, options)?),
+            Method::Gd => ("gd", descend(options, GdMethod::Steepest)?),
+            Method::Ncg => ("ncg", descend(options, GdMethod::Ncg)?),
+            Method::Lbfgs => ("lbfgs", descend(options, GdMethod::Lbfgs)?),
+            Method::Sgd => ("sgd", sample(options, Sampling::Entries)?),
+            Method::AoAdmm => ("ao-admm", cpd_ao_admm(data, rank, options)?),
+            Method::Hals => ("hals", cpd_hals(data, rank, options)?),
+        })
+    }
+}
+
+impl Solver for Arguments {
+    fn solve<X: Data>(
         &self,
         data: &X,
         shape: &[usize],
@@ -188,33 +243,6 @@ impl Arguments {
         name_leaders(&fit.model.cast()?, labels, output);
         self.destination.save(&fit, labels, output)
     }
-
-    fn fit<X: Data>(
-        &self,
-        data: &X,
-        options: CpdOptions,
-    ) -> Result<(&'static str, Fit<Cpd<X::Elem>>)> {
-        let rank = self.rank;
-        let descend = |options, method| CpdGd::new(options).method(method).decompose(data, rank);
-        let sample = |options, sampling| {
-            CpdSgd::new(options)
-                .sampling(sampling)
-                .decompose(data, rank)
-        };
-        Ok(match self.method {
-            _ if self.blocks => ("sgd", sample(options, Sampling::Blocks)?),
-            Method::Auto => ("auto", cpd(data, rank, options)?),
-            Method::Als => ("als", cpd_als(data, rank, options)?),
-            Method::Gevd => ("gevd", cpd_gevd(data, rank, options)?),
-            Method::Nls => ("nls", cpd_nls(data, rank, options)?),
-            Method::Gd => ("gd", descend(options, GdMethod::Steepest)?),
-            Method::Ncg => ("ncg", descend(options, GdMethod::Ncg)?),
-            Method::Lbfgs => ("lbfgs", descend(options, GdMethod::Lbfgs)?),
-            Method::Sgd => ("sgd", sample(options, Sampling::Entries)?),
-            Method::AoAdmm => ("ao-admm", cpd_ao_admm(data, rank, options)?),
-            Method::Hals => ("hals", cpd_hals(data, rank, options)?),
-        })
-    }
 }
 
 fn options<T: Scalar>(arguments: &Arguments, bar: &Bar) -> Result<CpdOptions> {
@@ -223,6 +251,9 @@ fn options<T: Scalar>(arguments: &Arguments, bar: &Bar) -> Result<CpdOptions> {
         Start::File(path) => Cpd::<T>::load(path)?.into(),
     };
     let options = with_run!(CpdOptions::default(), arguments.run, bar).init(init);
+    let options = arguments.checkpoint.iter().fold(options, |options, path| {
+        options.checkpoint(path, arguments.checkpoint_every)
+    });
     Ok(options
         .accelerate(!arguments.no_accelerate)
         .ridge(arguments.ridge))

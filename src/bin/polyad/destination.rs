@@ -59,6 +59,9 @@ impl Destination {
         figure: impl FnOnce() -> Result<Figure>,
         output: &mut Output,
     ) -> Result<()> {
+        if output.is_silent {
+            return Ok(());
+        }
         for path in &self.output {
             let notices = io::export(path, &fit.model, labels)?;
             // Nobody expects labels in a model file.

@@ -2,6 +2,7 @@
 
 mod btd;
 mod check;
+mod cluster;
 mod convert;
 mod cpd;
 mod crb;
@@ -64,7 +65,7 @@ fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
     let outcome = match command {
         Command::Cpd(arguments) => arguments.run(),
-        Command::Tucker(arguments) => arguments.input.feed(&arguments),
+        Command::Tucker(arguments) => arguments.run(),
         Command::Tt(arguments) => arguments.input.feed(&arguments),
         Command::Btd(arguments) => arguments.input.feed(&arguments),
         Command::Parafac2(arguments) => arguments.run(),
@@ -78,6 +79,9 @@ fn main() -> ExitCode {
     let printed = outcome
         .map_err(|error| output::printable(&output::with_flags(&error.to_string())))
         .and_then(|output| {
+            if output.is_silent {
+                return Ok(());
+            }
             let text = if json { output.json() } else { output.text() };
             writeln!(std::io::stdout(), "{text}")
                 .map_err(|error| format!("standard output: {error}"))

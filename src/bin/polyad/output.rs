@@ -6,6 +6,8 @@ use serde_json::{Map, Value, json};
 
 #[derive(Default)]
 pub struct Output {
+    /// Whether another process speaks, and saves, for this one.
+    pub is_silent: bool,
     fields: Map<String, Value>,
     lines: Vec<String>,
     warnings: Vec<String>,

@@ -3,9 +3,11 @@
 use clap::{Args, ValueEnum};
 use polyad::io::{Contents, Dataset, Format};
 use polyad::{
-    Error, Fit, MlsvdMethod, MlsvdOptions, Result, Scalar, Tucker, TuckerOptions, mlsvd, tucker_als,
+    Data, Error, Fit, Labels, MlsvdMethod, MlsvdOptions, Result, Scalar, Tucker, TuckerOptions,
+    mlsvd, tucker_als,
 };
 
+use crate::cluster::{self, Distribution, Solver};
 use crate::destination::Destination;
 use crate::flags::{MAX_ITERS, Run, Size, with_run};
 use crate::input::{Consumer, Input};
@@ -35,6 +37,9 @@ pub struct Arguments {
     /// Modes to leave as they are, counted from 0
     #[arg(long, value_name = "MODES", value_delimiter = ',')]
     uncompressed: Vec<usize>,
+
+    #[command(flatten)]
+    distribution: Distribution,
 
     #[command(flatten)]
     destination: Destination,
@@ -69,12 +74,43 @@ enum Method {
 
 impl Consumer for Arguments {
     fn consume<T: Scalar>(&self, data: &Dataset<T>, output: &mut Output) -> Result<()> {
-        self.destination
-            .check(std::slice::from_ref(&self.input.file), &[Format::Csv])?;
         let has_gaps = matches!(
             data.contents,
             Contents::Incomplete(_) | Contents::Observations(_)
         );
+        self.fit(data, has_gaps, &data.labels, output)
+    }
+}
+
+impl Solver for Arguments {
+    fn solve<X: Data>(
+        &self,
+        data: &X,
+        _: &[usize],
+        labels: &Labels,
+        output: &mut Output,
+    ) -> Result<()> {
+        self.fit(data, false, labels, output)
+    }
+}
+
+impl Arguments {
+    pub fn run(&self) -> Result<Output> {
+        self.destination
+            .check(std::slice::from_ref(&self.input.file), &[Format::Csv])?;
+        match self.distribution.distributed {
+            true => cluster::feed(&self.input, self),
+            false => self.input.feed(self),
+        }
+    }
+
+    fn fit<X: Data>(
+        &self,
+        data: &X,
+        has_gaps: bool,
+        labels: &Labels,
+        output: &mut Output,
+    ) -> Result<()> {
         let usual = if has_gaps || self.nonnegative {
             Method::Als
         } else {
@@ -96,16 +132,10 @@ impl Consumer for Arguments {
             &model.shape(),
         );
         output.report(&fit.report);
-        self.destination.save(&fit, &data.labels, output)
+        self.destination.save(&fit, labels, output)
     }
-}
 
-impl Arguments {
-    fn truncate<T: Scalar>(
-        &self,
-        data: &Dataset<T>,
-        method: MlsvdMethod,
-    ) -> Result<Fit<Tucker<T>>> {
+    fn truncate<X: Data>(&self, data: &X, method: MlsvdMethod) -> Result<Fit<Tucker<X::Elem>>> {
         if self.nonnegative
             || self.ridge != 0.0
             || self.run.starts != 1
@@ -124,7 +154,7 @@ impl Arguments {
         mlsvd(data, self.size.truncation(), options)
     }
 
-    fn alternate<T: Scalar>(&self, data: &Dataset<T>) -> Result<Fit<Tucker<T>>> {
+    fn alternate<X: Data>(&self, data: &X) -> Result<Fit<Tucker<X::Elem>>> {
         let bar = Bar::new(self.run.max_iters);
         let options = with_run!(TuckerOptions::default(), self.run, bar)
             .uncompressed_modes(&self.uncompressed)

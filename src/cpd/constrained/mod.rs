@@ -92,7 +92,7 @@ impl<'a, T: Scalar> Constrained<'a, T> {
             .terms()
             .filter(|(_, term)| problem.method_for(term) == Method::Admm)
         {
-            duals[mode] = Padded::zeros(problem.data.shape()[mode], problem.rank)?;
+            duals[mode] = Padded::zeros(problem.rows(mode), problem.rank)?;
         }
         let mut refit = Self {
             problem,
@@ -136,7 +136,11 @@ impl<'a, T: Scalar> Constrained<'a, T> {
         for (other, term) in structure.terms().filter(|&(other, term)| {
             other != mode && term.weighs_components() && term.weight > 0.0 && !self.is_relaxed
         }) {
-            let growth = term.growth(&factors.get(other).view(), &norms_without(&squares, other));
+            let mut growth = term.growth(
+                &factors.team.owned(other, &factors.get(other).view()),
+                &norms_without(&squares, other),
+            );
+            factors.team.sum(&mut growth);
             for ((ridge, growth), &square) in ridge.iter_mut().zip(growth).zip(&squares[mode]) {
                 *ridge += if square > 0.0 {
                     (growth / square).clamp(0.0, LARGEST_PENALTY)
@@ -197,7 +201,7 @@ impl<'a, T: Scalar> Constrained<'a, T> {
         };
 
         let (len, width) = (factors.get(mode).rows(), factors.get(mode).width());
-        let update = problem.update(term, &terms.scales, len);
+        let update = problem.update(term, &terms.scales, problem.data.shape()[mode]);
         let clears_rows =
             term.is(Hints::INDEPENDENT_ROWS | Hints::ANY_SCALE) && problem.proximal == 0.0;
         let mut all_duals = self.duals[mode].as_mut_slice();

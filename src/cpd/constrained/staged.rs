@@ -79,6 +79,7 @@ impl<T: Scalar> Problem<'_, T> {
         let is_wanted = self.options.init == Init::Auto
             && self.options.request.is_of_factors_alone()
             && self.shrinks_to(memory::cells(&core))
+            && (self.data.team().is_alone() || self.can_afford_core(&core))
             && self.scale.norm > 0.0
             && control.max_iters > 0
             && control.interruption(began).is_none();

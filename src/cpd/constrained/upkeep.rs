@@ -1,6 +1,6 @@
 //! Moving a start to where the loss is finite, and giving dead components another chance.
 
-use ndarray::s;
+use ndarray::{Array2, s};
 
 use super::Constrained;
 use crate::constraint::Hints;
@@ -84,14 +84,19 @@ impl<T: Scalar> Constrained<'_, T> {
             for group in alone().filter(|group| {
                 group.lead() != kept && group.allows(Hints::INDEPENDENT_COLUMNS | Hints::ANY_SCALE)
             }) {
-                let mut factor = factors.edit(group.lead()).view_mut();
-                let mut column = factor.slice_mut(s![.., r..=r]);
+                let mut column = Array2::zeros((problem.data.shape()[group.lead()], 1));
                 self.random.fill(&mut column);
                 problem
                     .unobserved(group.lead())
                     .for_each(|slice| column[[slice, 0]] = T::zero());
                 group.term.iter().for_each(|term| term.project(&mut column));
                 columns::normalize(&mut column);
+                let mut factor = factors.edit(group.lead()).view_mut();
+                problem.split.take_rows(
+                    group.lead(),
+                    &column,
+                    &mut factor.slice_mut(s![.., r..=r]),
+                );
             }
         }
     }

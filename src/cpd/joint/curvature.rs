@@ -12,6 +12,7 @@ use num_complex::Complex64;
 
 use crate::cpd::least_squares::Inverse;
 use crate::cpd::problem::Problem;
+use crate::element::real_inner;
 use crate::error::Result;
 use crate::kernel::{Padded, memory};
 use crate::linalg::{Matrix, Store, Threads};
@@ -46,17 +47,31 @@ struct Listed<'a, T: Scalar> {
     sums: Padded<T>,
 }
 
-/// `a^T conj(b)`.
-pub fn gram<T: Scalar>(a: &ArrayRef2<T>, b: &ArrayRef2<T>) -> Array2<T> {
-    let mut gram = Array2::zeros((a.ncols(), b.ncols()));
-    T::matmul(
-        gram.view_mut(),
-        Store::Replace,
-        Matrix::of(a).transposed(),
-        Matrix::of(b).conjugated(),
-        Threads::Pool,
-    );
-    gram
+impl<T: Scalar> Problem<'_, T> {
+    /// `a^T conj(b)`, for matrices with the rows of a mode.
+    pub(super) fn gram(&self, mode: usize, a: &ArrayRef2<T>, b: &ArrayRef2<T>) -> Array2<T> {
+        let (mut gram, [a, b]) = (
+            Array2::zeros((a.ncols(), b.ncols())),
+            [a, b].map(|rows| self.split.owned(mode, rows)),
+        );
+        T::matmul(
+            gram.view_mut(),
+            Store::Replace,
+            Matrix::of(&a).transposed(),
+            Matrix::of(&b).conjugated(),
+            Threads::Pool,
+        );
+        self.split.sum_all(&mut gram);
+        gram
+    }
+
+    /// Their real inner product.
+    pub(super) fn inner(&self, mode: usize, a: &ArrayRef2<T>, b: &ArrayRef2<T>) -> f64 {
+        self.split.total(real_inner(
+            &self.split.owned(mode, a),
+            &self.split.owned(mode, b),
+        ))
+    }
 }
 
 impl<'a, T: Scalar> Curvature<'a, T> {
@@ -103,7 +118,8 @@ impl<'a, T: Scalar> Curvature<'a, T> {
         self.grams = self
             .factors
             .iter()
-            .map(|factor| gram(factor, factor))
+            .enumerate()
+            .map(|(mode, factor)| self.problem.gram(mode, factor, factor))
             .collect();
         let without = |&mode: &usize| {
             let others = self
@@ -137,7 +153,9 @@ impl<'a, T: Scalar> Curvature<'a, T> {
     /// in those directions. Its rounding error has, and `J^H J` is singular there.
     pub fn remove_rescaling(&self, gradients: &mut [Array2<T>]) {
         let factors = || self.problem.free.iter().map(|&mode| &self.factors[mode]);
-        let inner = |(factor, gradient): (&Array2<T>, &Array2<T>)| {
+        let inner = |(&mode, gradient): (&usize, &Array2<T>)| {
+            let [factor, gradient] =
+                [&self.factors[mode], gradient].map(|rows| self.problem.split.owned(mode, rows));
             let mut sums = vec![Complex64::ZERO; factor.ncols()];
             for (row, slopes) in factor.rows().into_iter().zip(gradient.rows()) {
                 sums.iter_mut()
@@ -147,7 +165,14 @@ impl<'a, T: Scalar> Curvature<'a, T> {
             }
             sums
         };
-        let inners: Vec<Vec<Complex64>> = factors().zip(&*gradients).map(inner).collect();
+        let mut inners: Vec<Vec<Complex64>> = self
+            .problem
+            .free
+            .iter()
+            .zip(&*gradients)
+            .map(inner)
+            .collect();
+        self.problem.split.sum_all(inners.iter_mut().flatten());
 
         for r in 0..self.problem.rank {
             let weights: Vec<f64> = self
@@ -196,7 +221,7 @@ impl<'a, T: Scalar> Curvature<'a, T> {
         let changes: Vec<Array2<T>> = free
             .iter()
             .zip(vectors)
-            .map(|(&mode, vector)| gram(vector, &self.factors[mode]))
+            .map(|(&mode, vector)| self.problem.gram(mode, vector, &self.factors[mode]))
             .collect();
 
         for (position, image) in images.iter_mut().enumerate() {
@@ -300,9 +325,11 @@ impl<'a, T: Scalar> Curvature<'a, T> {
 
         let (rank, order) = (self.problem.rank as f64, self.factors.len() as f64);
         let rows: f64 = self
-            .factors
+            .problem
+            .data
+            .shape()
             .iter()
-            .map(|factor| factor.nrows() as f64)
+            .map(|&len| len as f64)
             .sum();
         let listed = self.listed.as_ref().map_or(0.0, |listed| {
             SLOW * memory::cells(&[listed.entries, self.problem.rank]) * order.powi(3)

@@ -6,8 +6,6 @@ use ndarray::{Array2, ArrayViewMut2, Zip};
 use num_complex::Complex64;
 
 use super::CpdObjective;
-use super::curvature::gram;
-use crate::element::real_inner;
 use crate::error::Result;
 use crate::kernel::Padded;
 use crate::scalar::Scalar;
@@ -31,8 +29,7 @@ impl<T: Scalar> CpdObjective<'_, T> {
         cost.iter_mut()
             .zip(self.inner_with_data(steps)?.0)
             .for_each(|(cost, inner)| *cost -= 2.0 * inner);
-        cost[2] +=
-            self.problem.ridge * steps.iter().map(|step| real_inner(step, step)).sum::<f64>();
+        cost[2] += self.problem.ridge * self.inner(steps, steps);
 
         cost.iter_mut().for_each(|coefficient| *coefficient /= 2.0);
         // These two would cancel.
@@ -56,6 +53,14 @@ impl<T: Scalar> CpdObjective<'_, T> {
         Ok(Polynomial::through(0.0, slope, &nodes, &changes))
     }
 
+    /// Of two lists with a matrix for each free mode.
+    fn inner(&self, a: &[Array2<T>], b: &[Array2<T>]) -> f64 {
+        let pairs = self.problem.free.iter().zip(a).zip(b);
+        pairs
+            .map(|((&mode, a), b)| self.problem.inner(mode, a, b))
+            .sum()
+    }
+
     fn write_moved(&self, mode: usize, steps: &[Array2<T>], t: f64, mut out: ArrayViewMut2<'_, T>) {
         out.assign(&self.curvature.factors[mode]);
         if let Ok(position) = self.problem.free.binary_search(&mode) {
@@ -70,9 +75,16 @@ impl<T: Scalar> CpdObjective<'_, T> {
         for (mode, factor) in self.curvature.factors.iter().enumerate() {
             let mut terms = vec![self.curvature.grams[mode].mapv(T::widen)];
             if let Ok(position) = self.problem.free.binary_search(&mode) {
-                let cross = gram(&steps[position], factor).mapv(T::widen);
+                let cross = self
+                    .problem
+                    .gram(mode, &steps[position], factor)
+                    .mapv(T::widen);
                 terms.push(&cross + &cross.t().mapv(|x| x.conj()));
-                terms.push(gram(&steps[position], &steps[position]).mapv(T::widen));
+                terms.push(
+                    self.problem
+                        .gram(mode, &steps[position], &steps[position])
+                        .mapv(T::widen),
+                );
             }
 
             let mut next = vec![Array2::zeros(dim); product.len() + terms.len() - 1];
@@ -95,13 +107,8 @@ impl<T: Scalar> CpdObjective<'_, T> {
     /// The MTTKRPs give the value and the slope at 0, and one more pass the other `K - 1` points.
     fn inner_with_data(&mut self, steps: &[Array2<T>]) -> Result<Polynomial> {
         let (problem, first) = (self.problem, self.problem.free[0]);
-        let value = real_inner(&self.targets[0], &self.curvature.factors[first]);
-        let slope = self
-            .targets
-            .iter()
-            .zip(steps)
-            .map(|(target, step)| real_inner(target, step))
-            .sum();
+        let value = problem.inner(first, &self.targets[0], &self.curvature.factors[first]);
+        let slope = self.inner(&self.targets, steps);
         let nodes = nodes((steps.len() - 1).min(MAX_NODES));
         if nodes.is_empty() {
             return Ok(Polynomial(vec![value, slope]));
@@ -122,13 +129,15 @@ impl<T: Scalar> CpdObjective<'_, T> {
                         continuous: false,
                     },
                 )?,
-                factors: Factors::zeros(shape, rank)?,
-                sums: Padded::zeros(shape[longest], rank)?,
+                factors: problem.split.zeros(shape, rank)?,
+                sums: Padded::zeros(problem.rows(longest), rank)?,
             },
         };
-        for (mode, &size) in shape.iter().enumerate() {
+        for mode in 0..shape.len() {
             let mut all = stacked.factors.edit(mode).view_mut();
-            let columns = all.exact_chunks_mut((size, problem.rank)).into_iter();
+            let columns = all
+                .exact_chunks_mut((problem.rows(mode), problem.rank))
+                .into_iter();
             columns
                 .zip(&nodes)
                 .for_each(|(columns, &t)| self.write_moved(mode, steps, t, columns));
@@ -140,13 +149,13 @@ impl<T: Scalar> CpdObjective<'_, T> {
         let (sums, factor, dim) = (
             stacked.sums.view(),
             stacked.factors.get(longest).view(),
-            (shape[longest], problem.rank),
+            (problem.rows(longest), problem.rank),
         );
         let values: Vec<f64> = sums
             .exact_chunks(dim)
             .into_iter()
             .zip(factor.exact_chunks(dim))
-            .map(|(a, b)| real_inner(&a, &b))
+            .map(|(a, b)| problem.inner(longest, &a, &b))
             .collect();
         self.stacked = Some(stacked);
         Ok(Polynomial::through(value, slope, &nodes, &values))

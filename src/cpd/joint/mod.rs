@@ -178,7 +178,7 @@ pub fn unflatten<T: Scalar>(flat: &mut &[f64], mut matrix: ArrayViewMut2<'_, T>)
 /// A vector of the free factors' entries as one matrix for each of them.
 pub fn matrices_of<T: Scalar>(problem: &Problem<'_, T>, mut flat: &[f64]) -> Vec<Array2<T>> {
     let matrix = |&mode: &usize| {
-        let mut matrix = Array2::zeros((problem.data.shape()[mode], problem.rank));
+        let mut matrix = Array2::zeros((problem.rows(mode), problem.rank));
         unflatten(&mut flat, matrix.view_mut());
         matrix
     };

@@ -5,7 +5,7 @@
 
 use ndarray::Array2;
 
-use super::curvature::{Curvature, gram};
+use super::curvature::Curvature;
 use super::line::Stacked;
 use super::{flatten, matrices_of, unflatten};
 use crate::cpd::problem::Problem;
@@ -14,7 +14,7 @@ use crate::kernel::{Padded, memory};
 use crate::linalg::{Matrix, Store, Threads};
 use crate::scalar::Scalar;
 use crate::solve::Standing;
-use crate::solve::optimize::{Objective, Point, Polynomial};
+use crate::solve::optimize::{Objective, Point, Polynomial, dot};
 use crate::tensor::list::ListSweep;
 use crate::tensor::{Factors, Schedule, Sweep};
 
@@ -39,7 +39,11 @@ pub struct CpdObjective<'a, T: Scalar> {
 impl<'a, T: Scalar> CpdObjective<'a, T> {
     pub fn new(problem: &'a Problem<'a, T>, factors: Factors<T>) -> Result<Self> {
         let (data, gain, rank) = (problem.data, problem.scale.gain, problem.rank);
-        let rows: f64 = data.shape().iter().map(|&size| size as f64).sum();
+        let rows: f64 = factors
+            .all()
+            .iter()
+            .map(|factor| factor.rows() as f64)
+            .sum();
         memory::ensure(
             "an all-at-once CPD solver",
             VECTORS * rows * rank as f64 * if T::IS_COMPLEX { 16.0 } else { 8.0 },
@@ -118,13 +122,17 @@ impl<'a, T: Scalar> CpdObjective<'a, T> {
         self.cells
             .as_mut()?
             .mttkrp(mode, &self.factors, &mut self.buffer);
-        let inner = T::inner_real(self.factors.get(mode).as_slice(), self.buffer.as_slice());
+        let inner = self
+            .problem
+            .split
+            .inner(mode, self.factors.get(mode), &self.buffer);
 
         let grams = self
             .factors
             .all()
             .iter()
-            .map(|factor| gram(&factor.view(), &factor.view()));
+            .enumerate()
+            .map(|(mode, factor)| self.problem.gram(mode, &factor.view(), &factor.view()));
         let gram = grams.reduce(|product, gram| product * gram)?;
         let (model, terms) = gram.fold((0.0, 0.0), |(sum, terms), x| {
             (sum + x.widen().re, terms + x.widen().l1_norm())
@@ -195,6 +203,24 @@ impl<T: Scalar> Objective for CpdObjective<'_, T> {
             .curvature
             .solve_blocks(&matrices_of(self.problem, vector));
         flatten(images.iter().map(|image| image.view()))
+    }
+
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        let (problem, width) = (
+            self.problem,
+            self.problem.rank * size_of::<T>() / size_of::<T::Real>(),
+        );
+        if problem.split.is_alone() {
+            return dot(a, b);
+        }
+        let mut first = 0;
+        let of_mode = |&mode: &usize| {
+            let owned = problem.split.owned_rows(mode, problem.rows(mode));
+            let span = (first + owned.start) * width..(first + owned.end) * width;
+            first += problem.rows(mode);
+            dot(&a[span.clone()], &b[span])
+        };
+        problem.split.total(problem.free.iter().map(of_mode).sum())
     }
 
     fn mean_curvature(&self) -> f64 {

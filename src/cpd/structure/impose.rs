@@ -4,6 +4,7 @@ use ndarray::{Array2, ArrayRef2};
 
 use super::Group;
 use crate::cpd::problem::Problem;
+use crate::kernel::Padded;
 use crate::scalar::Scalar;
 use crate::tensor::{Factors, columns};
 
@@ -126,23 +127,29 @@ impl<T: Scalar> Problem<'_, T> {
 
     /// Twice the penalties of the constraints.
     pub fn constraint_penalty(&self, factors: &Factors<T>) -> f64 {
+        let team = &factors.team;
         let squares = std::cell::LazyCell::new(|| {
-            Vec::from_iter(
-                factors
-                    .all()
-                    .iter()
-                    .map(|factor| columns::squares(&factor.view())),
-            )
+            let of_mode = |(mode, factor): (usize, &Padded<T>)| {
+                columns::squares(&team.owned(mode, &factor.view()))
+            };
+            let mut squares: Vec<Vec<f64>> =
+                factors.all().iter().enumerate().map(of_mode).collect();
+            team.sum_all(squares.iter_mut().flatten());
+            squares
         });
         let of_group = |group: &Group| {
             let term = group.term.as_ref().filter(|term| term.has_penalty)?;
-            Some(match term.weighs_components() {
+            let mode = group.lead();
+            Some(team.total(match term.weighs_components() {
                 true => term.penalty(
-                    &factors.get(group.lead()).view(),
-                    &norms_without(&squares, group.lead()),
+                    &team.owned(mode, &factors.get(mode).view()),
+                    &norms_without(&squares, mode),
                 ),
-                false => term.penalty(&self.factor_of(group, factors), &vec![1.0; self.rank]),
-            })
+                false => term.penalty(
+                    &team.owned(mode, &self.factor_of(group, factors)),
+                    &vec![1.0; self.rank],
+                ),
+            }))
         };
         2.0 * self
             .structure

@@ -26,10 +26,6 @@ pub struct Panel {
 pub struct Block {
     pub name: Option<String>,
     /// The term that all its columns belong to. Otherwise each is a component of its own.
-    #[cfg_attr(
-        not(feature = "plot"),
-        expect(dead_code, reason = "only a plot has colours")
-    )]
     pub term: Option<usize>,
     pub values: Array2<Complex64>,
 }

@@ -3,6 +3,7 @@
 //! Each model writes last an array that it cannot do without, so that an archive whose list of
 //! entries is cut short does not load.
 
+mod checkpoint;
 mod cpd;
 #[cfg(feature = "serde")]
 mod document;

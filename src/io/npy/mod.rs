@@ -1,5 +1,7 @@
 //! NumPy's `.npy` format, versions 1 to 3.
 
+#[cfg(feature = "mpi")]
+pub mod block;
 mod dtype;
 mod extended;
 mod header;

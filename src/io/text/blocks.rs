@@ -30,8 +30,13 @@ impl Blocks {
             .utf8_passthru(true)
             .strip_bom(true)
             .build(input.into_stream());
+        Self::of(Box::new(decoded))
+    }
+
+    /// Of text that needs no decoding.
+    pub fn of(input: Box<dyn Read + Send>) -> Self {
         Self {
-            input: Box::new(decoded),
+            input,
             carried: Vec::new(),
             finished: false,
         }

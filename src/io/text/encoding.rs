@@ -29,6 +29,11 @@ pub fn declared(start: &[u8], options: &ReadOptions) -> Option<&'static Encoding
     marked.or(options.known_encoding()).or(unmarked)
 }
 
+#[cfg(feature = "mpi")]
+pub fn is_ascii_based(start: &[u8], options: &ReadOptions) -> bool {
+    declared(start, options).is_none_or(Encoding::is_ascii_compatible)
+}
+
 /// The first whole lines, for telling the format. Letters beyond ASCII may be wrong.
 pub fn sample(input: &Input, options: &ReadOptions) -> String {
     let encoding = declared(&input.start, options).unwrap_or(UTF_8);

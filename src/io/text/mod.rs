@@ -5,6 +5,8 @@ mod encoding;
 mod numbers;
 
 pub use blocks::Blocks;
+#[cfg(feature = "mpi")]
+pub use encoding::is_ascii_based;
 pub use encoding::{decode_all, is_text, sample};
 pub use numbers::{Style, Written, is_number, parse_real};
 

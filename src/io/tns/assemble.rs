@@ -17,89 +17,174 @@ pub fn read<T: Scalar>(
     options: &ReadOptions,
     format: Format,
 ) -> Outcome<Dataset<T>> {
-    let (header, first) = find_header(&mut blocks)?;
-    let declared = options.shape.as_ref().or(header.shape.as_ref());
-    let Some(order) = declared.map(Vec::len).or(header.order) else {
-        refuse!("the file has no entries");
-    };
-    let mut notices = Vec::new();
-    if !header.headings.is_empty() {
-        notices.push(Notice::Skipped {
-            lines: header.headings.clone(),
-        });
-    }
-    let usual = if header.unlisted_are_missing {
-        Unlisted::Missing
-    } else {
-        Unlisted::Zero
-    };
-    let syntax = Syntax {
-        order,
-        style: style(&first, &header, options, &mut notices)?,
-        unlisted: options.unlisted.unwrap_or(usual),
-        has_commas: header.has_commas,
-    };
-    let parsed: Vec<Parsed<T>> = parse_all(
-        std::iter::once(Ok(first)).chain(blocks),
-        header.lines,
-        syntax,
-    )?;
-
-    let count: usize = parsed.iter().map(|block| block.entries.values.len()).sum();
-    if let Some(promised) = header.count.filter(|&promised| promised != count) {
-        refuse!("the header promises {promised} entries, but the file has {count}");
-    }
-
-    let least = |mode: usize| {
-        parsed
-            .iter()
-            .map(|block| block.ranges[mode].0)
-            .min()
-            .unwrap_or(u32::MAX)
-    };
-    let most = |mode: usize| {
-        parsed
-            .iter()
-            .map(|block| block.ranges[mode].1)
-            .max()
-            .unwrap_or(0) as usize
-    };
-    let without_zero: Vec<usize> = (0..order).filter(|&mode| least(mode) > 0).collect();
-    let given_base = options.index_base.or(header.base);
-    let base = given_base.unwrap_or(usize::from(without_zero.len() == order));
-    let shape = declared.cloned().unwrap_or_else(|| {
-        (0..order)
-            .map(|mode| (most(mode) + 1).saturating_sub(base).clamp(1, MAX_LEN))
-            .collect()
-    });
-    check_bounds(&parsed, header.lines, &shape, base)?;
-
-    // GenTen counts from 0 and the Tensor Toolbox from 1, under the same header.
-    let is_open =
-        format == Format::Toolbox && count > 0 && (0..order).all(|mode| most(mode) < shape[mode]);
-    if given_base.is_none() && base == 1 && is_open {
-        let what =
-            "no index is 0 or the length of its mode, and they were taken to count from 1".into();
-        notices.push(Notice::Assumed {
-            what,
-            option: "index_base",
-        });
-    }
-    if given_base.is_none() && base == 0 && !without_zero.is_empty() {
-        notices.push(Notice::UnusedZero {
-            modes: without_zero,
-        });
-    }
-    let count = parsed.iter().map(|block| block.missing).sum();
-    notices.extend((count > 0).then_some(Notice::Missing { count }));
+    let (mut opening, first) = Opening::read(&mut blocks, options, format)?;
+    let (lines, syntax) = (opening.header.lines, opening.syntax);
+    let parsed: Vec<Parsed<T>> =
+        parse_all(std::iter::once(Ok(first)).chain(blocks), lines, syntax)?;
+    let (shape, base) = opening.resolve(&Tally::of(&parsed, syntax.order))?;
+    check_bounds(&parsed, lines, &shape, base)?;
 
     let chunks = parsed
         .into_iter()
-        .map(|block| observed(block, order))
+        .map(|block| observed(block, syntax.order))
         .collect();
-    let sorted = sort(&shape, chunks, base as u32)?;
-    let contents = Contents::of_list(&shape, sorted, syntax.unlisted, &mut notices)?;
-    Ok(Dataset::new(contents, format, notices))
+    let contents = Contents::of_list(
+        &shape,
+        sort(&shape, chunks, base as u32)?,
+        syntax.unlisted,
+        &mut opening.notices,
+    )?;
+    Ok(Dataset::new(contents, format, opening.notices))
+}
+
+/// What the start of a file says of the rest.
+pub struct Opening<'a> {
+    pub header: Header,
+    pub syntax: Syntax<'a>,
+    pub notices: Vec<Notice>,
+    options: &'a ReadOptions,
+    format: Format,
+}
+
+/// What some lines hold.
+pub struct Tally {
+    pub count: usize,
+    pub missing: usize,
+    /// The least and the greatest index of each mode.
+    pub ranges: Vec<[u32; 2]>,
+}
+
+impl Tally {
+    pub fn of<T: Scalar>(parsed: &[Parsed<T>], order: usize) -> Self {
+        let of_block = |block: &Parsed<T>| Self {
+            count: block.entries.values.len(),
+            missing: block.missing,
+            ranges: block.ranges.iter().map(|&range| range.into()).collect(),
+        };
+        let none = Self {
+            count: 0,
+            missing: 0,
+            ranges: vec![[u32::MAX, 0]; order],
+        };
+        parsed.iter().map(of_block).fold(none, Self::merged)
+    }
+
+    pub fn merged(self, other: Self) -> Self {
+        let ranges = self
+            .ranges
+            .iter()
+            .zip(other.ranges)
+            .map(|(one, other)| [one[0].min(other[0]), one[1].max(other[1])]);
+        Self {
+            count: self.count + other.count,
+            missing: self.missing + other.missing,
+            ranges: ranges.collect(),
+        }
+    }
+}
+
+impl<'a> Opening<'a> {
+    /// With the rest of the block that the header ends in.
+    pub fn read(
+        blocks: &mut Blocks,
+        options: &'a ReadOptions,
+        format: Format,
+    ) -> Outcome<(Self, Vec<u8>)> {
+        let (header, first) = find_header(blocks)?;
+        let Some(order) = options
+            .shape
+            .as_ref()
+            .or(header.shape.as_ref())
+            .map(Vec::len)
+            .or(header.order)
+        else {
+            refuse!("the file has no entries");
+        };
+        let mut notices = Vec::new();
+        if !header.headings.is_empty() {
+            notices.push(Notice::Skipped {
+                lines: header.headings.clone(),
+            });
+        }
+        let usual = if header.unlisted_are_missing {
+            Unlisted::Missing
+        } else {
+            Unlisted::Zero
+        };
+        let syntax = Syntax {
+            order,
+            style: style(&first, &header, options, &mut notices)?,
+            unlisted: options.unlisted.unwrap_or(usual),
+            has_commas: header.has_commas,
+        };
+        Ok((
+            Self {
+                header,
+                syntax,
+                notices,
+                options,
+                format,
+            },
+            first,
+        ))
+    }
+
+    /// The shape and the first index, given all the lines.
+    pub fn resolve(
+        &mut self,
+        &Tally {
+            count,
+            missing,
+            ref ranges,
+        }: &Tally,
+    ) -> Outcome<(Vec<usize>, usize)> {
+        if let Some(promised) = self.header.count.filter(|&promised| promised != count) {
+            refuse!("the header promises {promised} entries, but the file has {count}");
+        }
+        let without_zero: Vec<usize> = (0..ranges.len())
+            .filter(|&mode| ranges[mode][0] > 0)
+            .collect();
+        let given_base = self.options.index_base.or(self.header.base);
+        let base = given_base.unwrap_or(usize::from(without_zero.len() == ranges.len()));
+        let least = || {
+            ranges
+                .iter()
+                .map(|&[_, most]| (most as usize + 1).saturating_sub(base).clamp(1, MAX_LEN))
+                .collect()
+        };
+        let shape: Vec<usize> = self
+            .options
+            .shape
+            .as_ref()
+            .or(self.header.shape.as_ref())
+            .cloned()
+            .unwrap_or_else(least);
+
+        // GenTen counts from 0 and the Tensor Toolbox from 1, under the same header.
+        let is_open = self.format == Format::Toolbox
+            && count > 0
+            && ranges
+                .iter()
+                .zip(&shape)
+                .all(|(&[_, most], &len)| (most as usize) < len);
+        if given_base.is_none() && base == 1 && is_open {
+            let what =
+                "no index is 0 or the length of its mode, and they were taken to count from 1"
+                    .into();
+            self.notices.push(Notice::Assumed {
+                what,
+                option: "index_base",
+            });
+        }
+        if given_base.is_none() && base == 0 && !without_zero.is_empty() {
+            self.notices.push(Notice::UnusedZero {
+                modes: without_zero,
+            });
+        }
+        self.notices
+            .extend((missing > 0).then_some(Notice::Missing { count: missing }));
+        Ok((shape, base))
+    }
 }
 
 /// The header, and the rest of the block that it ends in.
@@ -108,6 +193,7 @@ fn find_header(blocks: &mut Blocks) -> Outcome<(Header, Vec<u8>)> {
     for block in blocks {
         let mut block = block?;
         header = header.read(&block)?;
+        header.offset += header.bytes;
         if header.order.is_some() {
             let rest = block.split_off(header.bytes);
             return Ok((header, rest));
@@ -140,7 +226,7 @@ fn style<'a>(
 }
 
 /// Each thread in turn reads a block, and parses it while the others read theirs.
-fn parse_all<T: Scalar>(
+pub fn parse_all<T: Scalar>(
     blocks: impl Iterator<Item = Outcome<Vec<u8>>> + Send,
     mut lines: usize,
     syntax: Syntax<'_>,
@@ -168,7 +254,7 @@ fn parse_all<T: Scalar>(
 }
 
 /// Finds the first line with an index outside the shape.
-fn check_bounds<T: Scalar>(
+pub fn check_bounds<T: Scalar>(
     parsed: &[Parsed<T>],
     mut lines: usize,
     shape: &[usize],

@@ -30,6 +30,8 @@ pub struct Header {
     /// What the header takes up.
     pub lines: usize,
     pub bytes: usize,
+    /// With the blocks before the last.
+    pub offset: usize,
 }
 
 /// A line that is neither blank nor a comment.

@@ -3,8 +3,12 @@
 mod assemble;
 mod header;
 mod lines;
+#[cfg(feature = "mpi")]
+mod part;
 mod write;
 
 pub use self::assemble::read;
 pub use self::lines::{fields, is_comment, looks_like_list};
 pub use self::write::{write, write_entries};
+#[cfg(feature = "mpi")]
+pub use self::{assemble::Tally, part::Part};

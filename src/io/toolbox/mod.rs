@@ -7,5 +7,7 @@
 mod read;
 mod write;
 
+#[cfg(feature = "mpi")]
+pub use self::read::is_list;
 pub use self::read::{begins, read, read_cpd};
 pub use self::write::{write_cpd, write_dense, write_sparse};

@@ -30,16 +30,20 @@ pub fn begins(sample: &str) -> bool {
     kind(sample).is_some()
 }
 
+pub fn is_list(sample: &str) -> bool {
+    kind(sample) == Some("sptensor")
+}
+
 pub fn read<T: Scalar>(input: Input, options: &ReadOptions) -> Outcome<Dataset<T>> {
-    let kind = kind(&text::sample(&input, options));
-    if kind == Some("sptensor") {
+    let sample = text::sample(&input, options);
+    if is_list(&sample) {
         return tns::read(Blocks::new(input, options), options, Format::Toolbox);
     }
     options.check_for_dense()?;
     let mut notices = Vec::new();
     let text = text::decode_all(input, options, &mut notices)?;
     let mut words = Words::new(&text, options, &mut notices)?;
-    Ok(match kind {
+    Ok(match kind(&sample) {
         Some("ktensor") => Dataset::of_cpd(&words.cpd()??, Format::Toolbox, notices)?,
         _ => {
             let array = words.array(&KINDS[..3])?;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Objective, Optimizer, Point, add_multiple, dot, search_line, times};
+use super::{Objective, Optimizer, Point, add_multiple, search_line, times};
 use crate::error::Result;
 
 /// A quasi-Newton step that gains this share of what its slope promises is taken whole.
@@ -67,14 +67,14 @@ impl Descent {
         match self.rule {
             Direction::Steepest => None,
             Direction::Conjugate => {
-                let coefficient = -dot(&change, steepest) / last.steepness;
+                let coefficient = -objective.dot(&change, steepest) / last.steepness;
                 let mut direction = steepest.to_vec();
                 add_multiple(&mut direction, coefficient, &last.direction);
                 (coefficient > 0.0).then_some(direction)
             }
             Direction::QuasiNewton(memory) => {
                 let step = minus(x, &last.x);
-                if dot(&step, &change) > 0.0 {
+                if objective.dot(&step, &change) > 0.0 {
                     self.pairs.push_front((step, change));
                     self.pairs.truncate(memory);
                 }
@@ -86,17 +86,18 @@ impl Descent {
     /// Nocedal's recursion for minus the inverse BFGS matrix times the gradient.
     fn two_loops(&self, objective: &mut dyn Objective, gradient: &[f64]) -> Option<Vec<f64>> {
         let (step, change) = self.pairs.front()?;
-        let size = dot(step, change) / dot(change, &self.precondition(objective, change));
+        let image = self.precondition(objective, change);
+        let size = objective.dot(step, change) / objective.dot(change, &image);
 
         let (mut vector, mut weights) = (times(-1.0, gradient), Vec::new());
         for (step, change) in &self.pairs {
-            let weight = dot(step, &vector) / dot(step, change);
+            let weight = objective.dot(step, &vector) / objective.dot(step, change);
             add_multiple(&mut vector, -weight, change);
             weights.push(weight);
         }
         let mut vector = times(size, &self.precondition(objective, &vector));
         for ((step, change), weight) in self.pairs.iter().zip(weights).rev() {
-            let correction = weight - dot(change, &vector) / dot(step, change);
+            let correction = weight - objective.dot(change, &vector) / objective.dot(step, change);
             add_multiple(&mut vector, correction, step);
         }
         Some(vector)
@@ -115,7 +116,8 @@ impl Descent {
                 x: point.x.clone(),
                 cost: point.cost,
             };
-            if point.try_step(objective, 1.0, direction)? > -ENOUGH_GAIN * dot(gradient, direction)
+            if point.try_step(objective, 1.0, direction)?
+                > -ENOUGH_GAIN * objective.dot(gradient, direction)
             {
                 return Ok(true);
             }
@@ -132,10 +134,11 @@ impl Optimizer for Descent {
             objective.prepare(0.0)?;
         }
         let steepest = times(-1.0, &self.precondition(objective, &gradient));
-        let steepness = -dot(&gradient, &steepest);
+        let steepness = -objective.dot(&gradient, &steepest);
 
         let informed = self.informed(objective, &x, &gradient, &steepest);
-        let direction = match informed.filter(|direction| dot(&gradient, direction) < 0.0) {
+        let informed = informed.filter(|direction| objective.dot(&gradient, direction) < 0.0);
+        let direction = match informed {
             Some(direction) if self.follow(objective, point, &gradient, &direction)? => direction,
             _ => {
                 self.pairs.clear();

@@ -1,6 +1,6 @@
 //! Line searches. A multilinear model makes the cost along any line a polynomial, and the search exact.
 
-use super::{Objective, Point, dot, times};
+use super::{Objective, Point, times};
 use crate::error::Result;
 
 /// The polynomial is fitted over steps that change the point by `REACH / degree` of its norm, over
@@ -21,7 +21,8 @@ fn backtrack(
 ) -> Result<bool> {
     const MAX_HALVINGS: i32 = 20;
 
-    let length = -slope / dot(direction, &objective.curvature(direction));
+    let image = objective.curvature(direction);
+    let length = -slope / objective.dot(direction, &image);
     for halvings in (0..MAX_HALVINGS).take_while(|_| length > 0.0 && length.is_finite()) {
         if point.try_step(objective, length / 2_f64.powi(halvings), direction)? > 0.0 {
             return Ok(true);
@@ -38,8 +39,8 @@ pub fn search_line(
     direction: &[f64],
 ) -> Result<bool> {
     let (size, length) = (
-        dot(&point.x, &point.x).sqrt(),
-        dot(direction, direction).sqrt(),
+        objective.dot(&point.x, &point.x).sqrt(),
+        objective.dot(direction, direction).sqrt(),
     );
     if !(length > 0.0 && length.is_finite()) {
         return Ok(false);
@@ -47,12 +48,10 @@ pub fn search_line(
     let mut reach =
         if size > 0.0 { size } else { 1.0 } / length * (REACH / objective.degree() as f64).min(1.0);
 
-    let mut place = 0.0;
+    let (mut place, slope) = (0.0, objective.dot(gradient, direction));
     for widenings in 0..=MAX_WIDENINGS {
-        let Some(change) =
-            objective.along(&times(reach, direction), reach * dot(gradient, direction))?
-        else {
-            return backtrack(objective, point, dot(gradient, direction), direction);
+        let Some(change) = objective.along(&times(reach, direction), reach * slope)? else {
+            return backtrack(objective, point, slope, direction);
         };
         place = reach * change.least_place();
         if place < reach || widenings == MAX_WIDENINGS {

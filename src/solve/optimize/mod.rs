@@ -33,6 +33,11 @@ pub trait Objective {
     /// The inverse of that approximation times a vector.
     fn precondition(&mut self, vector: &[f64]) -> Vec<f64>;
 
+    /// The inner product of two vectors of the unknowns, of which a process may have only a part.
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        dot(a, b)
+    }
+
     /// The mean of the diagonal of `J^T J`.
     fn mean_curvature(&self) -> f64;
 

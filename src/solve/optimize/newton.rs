@@ -1,6 +1,6 @@
 //! Inexact Gauss-Newton steps, kept safe by a trust region or by damping.
 
-use super::{Objective, Optimizer, Point, add_multiple, dot, times};
+use super::{Objective, Optimizer, Point, add_multiple, times};
 use crate::error::Result;
 
 /// The inner solve stops at this share of its first residual, or at the root of the cost if that
@@ -32,7 +32,7 @@ fn solve(
 ) -> Step {
     let (mut step, mut residual) = (vec![0.0; gradient.len()], times(-1.0, gradient));
     let mut direction = objective.precondition(&residual);
-    let mut size = dot(&residual, &direction);
+    let mut size = objective.dot(&residual, &direction);
     let goal = size * cost.sqrt().clamp(LEAST_FORCING, FORCING).powi(2);
     let noise = objective.gradient_noise();
     // The inner products of the step and the direction in the preconditioner's norm.
@@ -47,7 +47,7 @@ fn solve(
         let room =
             step_direction * step_direction + direction_direction * (radius * radius - step_step);
         let to_edge = (room.sqrt() - step_direction) / direction_direction;
-        let free = size / dot(&direction, &image);
+        let free = size / objective.dot(&direction, &image);
         let length = if free > 0.0 { free.min(to_edge) } else { 0.0 };
         if !(length > 0.0 && length.is_finite()) {
             break;
@@ -58,12 +58,12 @@ fn solve(
         step_step += length * (2.0 * step_direction + length * direction_direction);
         // `J^T J` is singular, and would magnify the part of the gradient's noise that is outside
         // its range.
-        if length < free || dot(&residual, &residual) <= noise * noise {
+        if length < free || objective.dot(&residual, &residual) <= noise * noise {
             break;
         }
 
         let preconditioned = objective.precondition(&residual);
-        let previous = std::mem::replace(&mut size, dot(&residual, &preconditioned));
+        let previous = std::mem::replace(&mut size, objective.dot(&residual, &preconditioned));
         let ratio = size / previous;
         step_direction = ratio * (step_direction + length * direction_direction);
         direction_direction = size + ratio * ratio * direction_direction;
@@ -73,8 +73,9 @@ fn solve(
             .for_each(|(x, new)| *x = new + ratio * *x);
     }
 
-    let promise =
-        (dot(&step, &residual) - dot(&step, gradient) + damping * dot(&step, &step)) / 2.0;
+    let promise = (objective.dot(&step, &residual) - objective.dot(&step, gradient)
+        + damping * objective.dot(&step, &step))
+        / 2.0;
     Step {
         step,
         promise,
@@ -91,7 +92,7 @@ impl Step {
 /// About the norm of the model, which is also the length in the preconditioner's norm of a step
 /// that changes it wholly.
 fn model_size(objective: &dyn Objective, point: &Point) -> f64 {
-    let size = (2.0 * objective.mean_curvature() * dot(&point.x, &point.x)
+    let size = (2.0 * objective.mean_curvature() * objective.dot(&point.x, &point.x)
         / objective.degree() as f64)
         .sqrt();
     size.max((2.0 * point.cost).sqrt())

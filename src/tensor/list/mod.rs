@@ -84,9 +84,7 @@ impl<T: Scalar> Entries<T> {
 
     /// See [`Operand::sweep_work`](crate::tensor::Operand::sweep_work).
     pub fn sweep_work(&self) -> f64 {
-        /// A product with a row that must be fetched, beside one in a dense pass.
-        const FETCH_COST: f64 = 4.0;
-        FETCH_COST * memory::cells(&[self.len(), self.shape.len(), self.shape.len()])
+        sweep_work(self.len(), self.shape.len())
     }
 
     pub fn shape(&self) -> &[usize] {
@@ -250,4 +248,11 @@ pub fn collect<Input, V: bytemuck::Pod + Send + Sync>(
     }
     chunks.push(chunk);
     sort(shape, chunks, 0)
+}
+
+/// See [`Operand::sweep_work`](super::Operand::sweep_work).
+pub fn sweep_work(entries: usize, order: usize) -> f64 {
+    /// A product with a row that must be fetched, beside one in a dense pass.
+    const FETCH_COST: f64 = 4.0;
+    FETCH_COST * memory::cells(&[entries, order, order])
 }

@@ -128,7 +128,7 @@ fn check_memory(side: usize, entry_bytes: usize) -> Result<()> {
 }
 
 /// The `R` of `X^T = Q R`.
-fn triangle<T: Scalar>(matrix: &dyn Unfolding<T>) -> Result<Padded<T>> {
+pub fn triangle<T: Scalar>(matrix: &dyn Unfolding<T>) -> Result<Padded<T>> {
     let size = matrix.rows();
     let parts = matrix.fold_blocks(size, || Triangles::new(size), Triangles::absorb)?;
     let mut whole = Padded::zeros(size, size)?;

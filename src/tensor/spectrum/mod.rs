@@ -11,6 +11,8 @@ mod start;
 
 use ndarray::{Array2, ArrayRef2, Axis, s};
 
+#[cfg(feature = "mpi")]
+pub use self::direct::triangle;
 pub use self::start::for_start;
 use super::{Unfolding, columns};
 use crate::error::Result;

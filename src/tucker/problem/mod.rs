@@ -73,7 +73,10 @@ impl<'a, T: Scalar> Problem<'a, T> {
     }
 
     pub fn solve(&self) -> Result<Fit<Tucker<T>>> {
-        let (search, control) = (&self.options.search, &self.options.control);
+        let (search, control) = (
+            &self.options.search,
+            &self.options.control.shared_by(self.data.team()),
+        );
         let Some(gaps) = self.data.gaps() else {
             return search.best(control, self.began, |control, began| {
                 self.of_complete(control, began)

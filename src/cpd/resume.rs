@@ -1,0 +1,147 @@
+//! Saving a run as it goes, and taking it up again.
+
+use std::time::Instant;
+
+use super::problem::Problem;
+use crate::error::{Error, Result};
+use crate::scalar::Scalar;
+use crate::solve::{Control, Iteration, Report, Saved, Standing, Stateful, Stop, Store};
+use crate::tensor::{Factors, Snapshot};
+
+/// A run with its checkpoint, if it has one.
+pub struct Checkpointed<'a, T: Scalar, E> {
+    problem: &'a Problem<'a, T>,
+    engine: E,
+    store: Option<&'a dyn Store>,
+    start: usize,
+    /// With that of the runs before this one.
+    history: Vec<f64>,
+    saved_at: Instant,
+}
+
+impl<'a, T: Scalar, E: Stateful<Factors<T>>> Checkpointed<'a, T, E> {
+    /// Moves the engine to where this start was last saved.
+    pub fn new(problem: &'a Problem<'a, T>, engine: E, control: &'a Control) -> Result<Self> {
+        let (store, start) = (control.checkpoint.as_deref(), control.restart.number);
+        let mut run = Self {
+            problem,
+            engine,
+            store,
+            start,
+            history: Vec::new(),
+            saved_at: Instant::now(),
+        };
+        let Some(store) = store else { return Ok(run) };
+
+        let saved = store
+            .load(problem.data.shape(), run.norm())?
+            .into_iter()
+            .find(|saved| run.is_own(saved));
+        let (team, done) = (
+            &control.team,
+            saved.as_ref().map_or(0, |saved| saved.history.len()) as f64,
+        );
+        if team.any(team.total(if team.is_first() { done } else { 0.0 }) != done) {
+            team.check()?;
+            return Err(Error::incompatible(
+                "the checkpoint",
+                "not all ranks see the same file",
+            ));
+        }
+        if let Some(saved) = saved {
+            run.engine
+                .state()
+                .restore(&problem.start_at(Some(&saved.model.cast()?), control)?);
+            run.history = saved.history;
+        }
+        // A path that cannot be written should fail now, and not after the first interval.
+        run.save().map(|()| run)
+    }
+
+    /// The controls for what is left of the run.
+    pub fn rest(&self, control: &Control) -> Control {
+        Control {
+            max_iters: control.max_iters.saturating_sub(self.history.len()),
+            ..control.clone()
+        }
+    }
+
+    /// Saves once more, and counts the earlier iterations.
+    pub fn close(&mut self, report: &mut Report) -> Result<()> {
+        if self.store.is_some() {
+            (report.iterations, report.history) = (self.history.len(), self.history.clone());
+        }
+        self.save()
+    }
+
+    fn norm(&self) -> f64 {
+        self.problem.scale.norm / self.problem.scale.gain / self.problem.scale.gain
+    }
+
+    fn is_own(&self, saved: &Saved) -> bool {
+        saved.start == self.start && saved.model.rank() == self.problem.rank
+    }
+
+    fn save(&mut self) -> Result<()> {
+        let Some(store) = self.store else {
+            return Ok(());
+        };
+        let model = self
+            .problem
+            .finish(self.engine.state(), Report::new(0.0, Stop::Cancelled))?
+            .model
+            .cast()?;
+        if self.problem.data.team().is_first() {
+            let mut runs = store.load(self.problem.data.shape(), self.norm())?;
+            runs.retain(|saved| !self.is_own(saved));
+            runs.push(Saved {
+                start: self.start,
+                model,
+                history: self.history.clone(),
+            });
+            store.save(self.norm(), runs)?;
+        }
+        self.saved_at = Instant::now();
+        Ok(())
+    }
+}
+
+impl<T: Scalar, E: Stateful<Factors<T>>> Iteration for Checkpointed<'_, T, E> {
+    fn step(&mut self) -> Result<Standing> {
+        let standing = self.engine.step()?;
+        if let Some(store) = self.store {
+            self.history.push(standing.loss);
+            if self
+                .problem
+                .data
+                .team()
+                .any(self.saved_at.elapsed() >= store.interval())
+            {
+                self.save()?;
+            }
+        }
+        Ok(standing)
+    }
+
+    fn assess(&mut self) -> Result<Standing> {
+        self.engine.assess()
+    }
+
+    fn floor(&self) -> f64 {
+        self.engine.floor()
+    }
+
+    fn own_stop(&self) -> Option<Stop> {
+        self.engine.own_stop()
+    }
+}
+
+impl<T: Scalar, E: Stateful<Factors<T>>> Stateful<Factors<T>> for Checkpointed<'_, T, E> {
+    fn state(&mut self) -> &mut Factors<T> {
+        self.engine.state()
+    }
+
+    fn annotate(&self, report: &mut Report) {
+        self.engine.annotate(report);
+    }
+}

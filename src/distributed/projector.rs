@@ -1,0 +1,254 @@
+//! Projections and unfoldings of a distributed dense tensor.
+//!
+//! Each rank projects its own block. For an unfolding, ranks then trade pieces so that each has some whole columns,
+//! a batch at a time. Those are reduced to a small matrix with the same Gram matrix, which every rank gets.
+//!
+//! Source: Austin, Ballard and Kolda, IEEE International Parallel and Distributed Processing Symposium (2016).
+
+use ndarray::{Array2, ArrayD, Axis, CowArray, IxDyn, s};
+
+use super::grid::portion;
+use super::seat::Seat;
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::linalg::{Eigen, mirror};
+use crate::scalar::Scalar;
+use crate::tensor::spectrum::triangle;
+use crate::tensor::{Basis, Matricized, Members, Operand, Projector, Team, Tensor, Unfolding};
+
+/// About the entries of one batch of columns.
+const BATCH_CELLS: f64 = (1 << 20) as f64;
+
+pub struct BlockProjector<'a, T: Scalar> {
+    seat: &'a std::sync::Arc<Seat>,
+    block: &'a Tensor<T>,
+    /// Unless the block has no cells.
+    own: Option<Box<dyn Projector<T> + 'a>>,
+    gain: f64,
+}
+
+impl<'a, T: Scalar> BlockProjector<'a, T> {
+    pub fn new(
+        seat: &'a std::sync::Arc<Seat>,
+        block: &'a Tensor<T>,
+        own: Option<&'a dyn Operand<T>>,
+        gain: f64,
+    ) -> Result<Self> {
+        Ok(Self {
+            seat,
+            block,
+            own: own.map(|own| own.projector(gain)).transpose()?,
+            gain,
+        })
+    }
+
+    fn team(&self) -> Team {
+        Team(Some(self.seat.clone()))
+    }
+
+    /// A shape, after some of its modes have been projected.
+    fn projected(shape: &[usize], bases: &[Basis<'_, T>]) -> Vec<usize> {
+        let mut shape = shape.to_vec();
+        bases
+            .iter()
+            .for_each(|(mode, basis)| shape[*mode] = basis.ncols());
+        shape
+    }
+
+    /// This rank's term of the product, and the gain that it still lacks.
+    fn term(&mut self, bases: &[Basis<'_, T>]) -> Result<(CowArray<'a, T, IxDyn>, f64)> {
+        let rows: Vec<Array2<T>> = bases
+            .iter()
+            .map(|(mode, basis)| basis.slice(s![self.seat.held(*mode), ..]).to_owned())
+            .collect();
+        let own: Vec<Basis<'_, T>> = bases
+            .iter()
+            .zip(&rows)
+            .map(|((mode, _), rows)| (*mode, rows))
+            .collect();
+        Ok(match &mut self.own {
+            _ if bases.is_empty() => (self.block.view().into(), self.gain),
+            Some(projector) => (projector.core(&own)?.into(), 1.0),
+            None => (
+                memory::zeros(&Self::projected(self.block.shape(), bases))?.into(),
+                1.0,
+            ),
+        })
+    }
+
+    /// Gives `take` this rank's share of the columns of the unfolding.
+    fn deal_columns(
+        &self,
+        (term, gain): &(CowArray<'a, T, IxDyn>, f64),
+        mode: usize,
+        bases: &[Basis<'_, T>],
+        take: &mut dyn FnMut(&dyn Unfolding<T>) -> Result<()>,
+    ) -> Result<()> {
+        let (Seat { link, grid, .. }, shape) = (&**self.seat, self.seat.shape());
+        let is_kept =
+            |other: &usize| *other != mode && bases.iter().all(|(projected, _)| projected != other);
+        let group = grid.alike(
+            link.rank,
+            &(0..shape.len()).filter(is_kept).collect::<Vec<_>>(),
+        );
+        let own: &dyn Unfolding<T> = &Matricized::new(term.view(), &[mode], *gain);
+        if group.len() == 1 {
+            return if term.is_empty() { Ok(()) } else { take(own) };
+        }
+
+        let columns: usize = term
+            .shape()
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != mode)
+            .map(|(_, len)| len)
+            .product();
+        let batches = (memory::cells(&Self::projected(shape, bases))
+            / link.ranks as f64
+            / BATCH_CELLS)
+            .ceil() as usize;
+        let place = group.partition_point(|&rank| rank < link.rank);
+        for batch in 0..batches {
+            let span = |member: usize| {
+                portion(columns, batch * group.len() + member, batches * group.len())
+            };
+            let piece = |member: usize| -> Result<Vec<T>> {
+                let mut piece = memory::zero_matrix(term.len_of(Axis(mode)), span(member).len())?;
+                if !piece.is_empty() {
+                    own.fill(span(member).start, &mut piece);
+                }
+                Ok(piece.into_raw_vec_and_offset().0)
+            };
+            let mut pieces = (0..group.len()).map(piece).collect::<Result<Vec<_>>>()?;
+            let mut received = link.trade(
+                &group,
+                &pieces.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            )?;
+            received[place] = pieces.swap_remove(place);
+
+            let mut whole = memory::zeroed::<T>(&[shape[mode], span(place).len()])?;
+            for (&rank, piece) in group.iter().zip(received) {
+                let rows = &mut whole[grid.range(rank, mode).start * span(place).len()..];
+                rows.iter_mut()
+                    .zip(piece)
+                    .for_each(|(sum, term)| *sum += term);
+            }
+            if !whole.is_empty() {
+                let whole = ArrayD::from_shape_vec(vec![shape[mode], span(place).len()], whole)
+                    .expect("a value for each cell");
+                take(&Matricized::new(whole, &[0], 1.0))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A matrix with the Gram matrix of the unfolding. That loses small singular values to round-off, so if there
+    /// are any, the work is repeated with triangles.
+    pub fn root(&mut self, mode: usize, bases: &[Basis<'_, T>]) -> Result<Box<dyn Unfolding<T>>> {
+        let (term, shape) = (self.term(bases)?, Self::projected(self.seat.shape(), bases));
+        let rank = shape[mode].min((memory::cells(&shape) / shape[mode] as f64) as usize);
+        let mut gram = memory::zero_matrix(shape[mode], shape[mode])?;
+        self.deal_columns(&term, mode, bases, &mut |columns| {
+            columns.lower_gram().map(|part| gram += &part)
+        })?;
+        self.team().sum_all(&mut gram);
+        self.seat.check()?;
+        mirror(&mut gram);
+
+        let mut eigen = T::hermitian_eigen(gram.view())?;
+        if self
+            .team()
+            .any(eigen.values[rank - 1] < T::PRECISION.sqrt() * eigen.values[0])
+        {
+            eigen = self.by_triangles(&term, mode, bases)?;
+        }
+        let sizes: ndarray::Array1<T> = eigen.values[..rank]
+            .iter()
+            .map(|value| T::of_real(value.max(0.0).sqrt()))
+            .collect();
+        Ok(Box::new(Matricized::new(
+            (&eigen.vectors.slice(s![.., ..rank]) * &sizes).into_dyn(),
+            &[0],
+            1.0,
+        )))
+    }
+
+    /// Each rank's columns become a triangle, and those are merged in pairs.
+    fn by_triangles(
+        &self,
+        term: &(CowArray<'a, T, IxDyn>, f64),
+        mode: usize,
+        bases: &[Basis<'_, T>],
+    ) -> Result<Eigen<T>> {
+        let (link, len) = (&self.seat.link, self.seat.shape()[mode]);
+        let of_columns =
+            |columns: &dyn Unfolding<T>| triangle(columns).map(|upper| upper.view().t().to_owned());
+        let merged = |one: &Array2<T>, other: &Array2<T>| {
+            of_columns(&Matricized::of(&ndarray::concatenate![
+                Axis(1),
+                *one,
+                *other
+            ]))
+        };
+        let mut lower = memory::zero_matrix(len, len)?;
+        self.deal_columns(term, mode, bases, &mut |columns| {
+            merged(&lower, &of_columns(columns)?).map(|both| lower = both)
+        })?;
+
+        for step in (0..link.ranks.next_power_of_two().ilog2()).map(|level| 1 << level) {
+            let first = link.rank / (2 * step) * 2 * step;
+            let pair = [first, first + step];
+            let group = if pair.contains(&link.rank) && pair[1] < link.ranks {
+                &pair[..]
+            } else {
+                &[link.rank][..]
+            };
+            let own: Vec<T> = lower.iter().copied().collect();
+            if let Some(other) = link
+                .trade(group, &[&own, &[]])?
+                .into_iter()
+                .nth(1)
+                .filter(|other| !other.is_empty())
+            {
+                lower = merged(
+                    &lower,
+                    &Array2::from_shape_vec((len, len), other).expect("a square"),
+                )?;
+            }
+        }
+        if link.rank > 0 {
+            lower.fill(T::zero());
+        }
+        let mut lower = lower.as_standard_layout().into_owned();
+        self.team().sum_all(&mut lower);
+        self.seat
+            .check()
+            .and_then(|()| T::left_singular(lower.view()))
+    }
+}
+
+impl<T: Scalar> Projector<T> for BlockProjector<'_, T> {
+    fn unfolding(
+        &mut self,
+        mode: usize,
+        bases: &[Basis<'_, T>],
+    ) -> Result<Box<dyn Unfolding<T> + '_>> {
+        self.root(mode, bases)
+    }
+
+    fn core(&mut self, bases: &[Basis<'_, T>]) -> Result<ArrayD<T>> {
+        let ((term, gain), mut core) = (
+            self.term(bases)?,
+            memory::zeros(&Self::projected(self.seat.shape(), bases))?,
+        );
+        let mut own = core.slice_each_axis_mut(|along| {
+            match bases.iter().any(|(mode, _)| *mode == along.axis.0) {
+                true => (..).into(),
+                false => self.seat.held(along.axis.0).into(),
+            }
+        });
+        own.zip_mut_with(&term, |to: &mut T, x| *to = x.scaled(gain).scaled(gain));
+        self.team().sum_all(&mut core);
+        self.seat.check().map(|()| core)
+    }
+}

@@ -1,0 +1,26 @@
+//! What a run leaves behind, so that another can go on from it.
+
+use std::fmt::Debug;
+use std::time::Duration;
+
+use num_complex::Complex64;
+
+use crate::error::Result;
+use crate::model::Cpd;
+
+/// One start at one rank, as far as it has come.
+pub struct Saved {
+    pub start: usize,
+    pub model: Cpd<Complex64>,
+    pub history: Vec<f64>,
+}
+
+/// A place for runs, which knows their data by its shape and its norm.
+pub trait Store: Debug + Send + Sync {
+    /// The time between saves.
+    fn interval(&self) -> Duration;
+
+    fn load(&self, shape: &[usize], norm: f64) -> Result<Vec<Saved>>;
+
+    fn save(&self, norm: f64, runs: Vec<Saved>) -> Result<()>;
+}

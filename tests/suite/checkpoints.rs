@@ -1,0 +1,99 @@
+//! Runs that go on from a file.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use polyad::constraint::NonNegative;
+use polyad::synthetic::Planted;
+use polyad::{CpdOptions, Init, Scalar, Tensor, cpd, cpd_als, cpd_nls, rank};
+
+use crate::als::plain;
+use crate::checks::*;
+use crate::files::fixture;
+
+fn plain_sweeps_follow_the_same_path<T: Scalar>() {
+    let folder = tempfile::tempdir().unwrap();
+    let (x, _) = Planted::new(&[6, 7, 8], 3)
+        .cosine(0.8)
+        .noise(0.1)
+        .generate::<T>()
+        .unwrap();
+    let options = plain(9).init(Init::Random).starts(3);
+    let saving = options
+        .clone()
+        .checkpoint(folder.path().join("run.npz"), Duration::ZERO);
+
+    // A panic leaves no time for a last save.
+    let crash = |progress: &polyad::Progress| match (progress.start, progress.iterations) {
+        (1, 4) => std::panic::resume_unwind(Box::new(())),
+        _ => ControlFlow::Continue(()),
+    };
+    assert!(
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| cpd_als(
+            &x,
+            3,
+            saving.clone().observer(crash)
+        )))
+        .is_err()
+    );
+
+    let (steps, taken) = std::sync::mpsc::channel();
+    let count = move |_: &polyad::Progress| {
+        steps
+            .send(())
+            .map_or(ControlFlow::Break(()), ControlFlow::Continue)
+    };
+    let (resumed, whole) = (
+        cpd_als(&x, 3, saving.observer(count)).unwrap(),
+        cpd_als(&x, 3, options).unwrap(),
+    );
+    assert_eq!(
+        (taken.try_iter().count(), resumed.report.history.len()),
+        (5 + 9, 9)
+    );
+    assert!(distance(&expand(&resumed.model), &expand(&whole.model)) < 1e4 * epsilon::<T>());
+}
+
+#[test]
+fn a_crashed_run_takes_only_the_sweeps_that_it_lacks() {
+    for_each_scalar!(plain_sweeps_follow_the_same_path);
+}
+
+#[test]
+fn other_solvers_resume_to_the_same_fit() {
+    let folder = tempfile::tempdir().unwrap();
+    let (x, _) = Planted::new(&[6, 7, 8], 2)
+        .noise(0.1)
+        .generate::<f64>()
+        .unwrap();
+    let (x, free) = (x.view().abs(), CpdOptions::default().tolerance(1e-13));
+    for (name, solver, options) in [
+        ("a", cpd_nls as fn(_, _, _) -> _, free.clone()),
+        ("b", cpd, free.constrain_all(NonNegative)),
+    ] {
+        let saving = options
+            .clone()
+            .checkpoint(folder.path().join(name), Duration::MAX);
+        solver(&x, 2, saving.clone().max_iters(2)).unwrap();
+        let [resumed, whole] =
+            [saving, options].map(|options| solver(&x, 2, options).unwrap().report.relative_error);
+        assert!((resumed - whole).abs() < 1e-10);
+    }
+}
+
+#[test]
+fn a_checkpoint_holds_several_ranks_but_only_its_own_data() {
+    let folder = tempfile::tempdir().unwrap();
+    let saving = |name: &str| {
+        CpdOptions::default()
+            .max_iters(3)
+            .checkpoint(folder.path().join(name), Duration::ZERO)
+    };
+    let [x, other] = [0, 1].map(|seed| Tensor::<f64>::random(&[4, 5, 6], seed).unwrap());
+    assert!(rank::select(&x, 1..=2, saving("run")).is_ok());
+    assert_refused(cpd_als(&other, 2, saving("run")), &["of other data"]);
+    assert_refused(cpd_als(&x, 2, saving("absent/run")), &["absent"]);
+
+    std::fs::copy(fixture("cpd_version_1.npz"), folder.path().join("model")).unwrap();
+    assert_refused(cpd_als(&x, 2, saving("model")), &["not a checkpoint"]);
+}
