@@ -74,34 +74,34 @@ fn assert_passes(job: &str, ranks: impl IntoIterator<Item = usize>) {
 
 #[test]
 fn each_solver_matches_one_process() {
-    assert_passes("solvers", 1..=4);
+    assert_passes("fits::solvers", 1..=4);
 }
 
 #[test]
 fn truncations_match_one_process() {
-    assert_passes("truncations", 1..=4);
+    assert_passes("fits::truncations", 1..=4);
 }
 
 #[test]
 fn files_are_read_in_parts() {
-    assert_passes("files", [1, 3, 4]);
+    assert_passes("moving::files", [1, 3, 4]);
 }
 
 #[test]
 fn only_the_rows_that_a_block_shares_are_sent() {
-    assert_passes("traffic", [2]);
+    assert_passes("moving::traffic", [2]);
 }
 
 #[test]
 fn ranks_stop_and_refuse_together() {
-    assert_passes("agreement", [3]);
+    assert_passes("faults::agreement", [3]);
 }
 
 #[test]
 fn a_rank_that_leaves_ends_the_others() {
-    assert_passes("failure", [3]);
-    assert_passes("discord", [2]);
-    let output = run("panic", 2);
+    assert_passes("faults::failure", [3]);
+    assert_passes("faults::discord", [2]);
+    let output = run("faults::panic", 2);
     assert!(
         !output.status.success()
             && text(&output).contains("a bug")
