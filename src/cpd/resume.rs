@@ -4,9 +4,13 @@ use std::time::Instant;
 
 use super::problem::Problem;
 use crate::error::{Error, Result};
+use crate::model::Cpd;
 use crate::scalar::Scalar;
-use crate::solve::{Control, Iteration, Report, Saved, Standing, Stateful, Stop, Store};
+use crate::solve::{Control, Iteration, Report, Saved, Standing, Stateful, Stop, Store, Warning};
 use crate::tensor::{Factors, Snapshot};
+
+/// The same data gives the same error to within this, even in single precision.
+const SAME_ERROR: f64 = 1e-4;
 
 /// A run with its checkpoint, if it has one.
 pub struct Checkpointed<'a, T: Scalar, E> {
@@ -16,6 +20,8 @@ pub struct Checkpointed<'a, T: Scalar, E> {
     start: usize,
     /// With that of the runs before this one.
     history: Vec<f64>,
+    /// The iterations of those runs.
+    earlier: usize,
     saved_at: Instant,
 }
 
@@ -29,6 +35,7 @@ impl<'a, T: Scalar, E: Stateful<Factors<T>>> Checkpointed<'a, T, E> {
             store,
             start,
             history: Vec::new(),
+            earlier: 0,
             saved_at: Instant::now(),
         };
         let Some(store) = store else { return Ok(run) };
@@ -49,9 +56,17 @@ impl<'a, T: Scalar, E: Stateful<Factors<T>>> Checkpointed<'a, T, E> {
             ));
         }
         if let Some(saved) = saved {
+            let model = saved.model.cast()?;
+            if (run.error_of(&model)? - saved.error).abs() > SAME_ERROR * (1.0 + saved.error) {
+                return Err(Error::incompatible(
+                    "the checkpoint",
+                    "it is of other data; remove it, or name another",
+                ));
+            }
             run.engine
                 .state()
-                .restore(&problem.start_at(Some(&saved.model.cast()?), control)?);
+                .restore(&problem.start_at(Some(&model), control)?);
+            run.earlier = saved.history.len();
             run.history = saved.history;
         }
         // A path that cannot be written should fail now, and not after the first interval.
@@ -71,7 +86,19 @@ impl<'a, T: Scalar, E: Stateful<Factors<T>>> Checkpointed<'a, T, E> {
         if self.store.is_some() {
             (report.iterations, report.history) = (self.history.len(), self.history.clone());
         }
+        let iterations = self.earlier;
+        report
+            .warnings
+            .extend((iterations > 0).then_some(Warning::Resumed { iterations }));
         self.save()
+    }
+
+    fn error_of(&self, model: &Cpd<T>) -> Result<f64> {
+        let scale = self.problem.scale;
+        Ok(scale.relative(
+            self.problem
+                .squared_error(&model.to_unit().into_factors(scale.gain)?)?,
+        ))
     }
 
     fn norm(&self) -> f64 {
@@ -89,14 +116,15 @@ impl<'a, T: Scalar, E: Stateful<Factors<T>>> Checkpointed<'a, T, E> {
         let model = self
             .problem
             .finish(self.engine.state(), Report::new(0.0, Stop::Cancelled))?
-            .model
-            .cast()?;
+            .model;
+        let error = self.error_of(&model)?;
         if self.problem.data.team().is_first() {
             let mut runs = store.load(self.problem.data.shape(), self.norm())?;
             runs.retain(|saved| !self.is_own(saved));
             runs.push(Saved {
                 start: self.start,
-                model,
+                model: model.cast()?,
+                error,
                 history: self.history.clone(),
             });
             store.save(self.norm(), runs)?;

@@ -13,6 +13,8 @@ pub struct Saved {
     pub start: usize,
     pub model: Cpd<Complex64>,
     pub history: Vec<f64>,
+    /// The model's relative error, by which other data of the same norm is known.
+    pub error: f64,
 }
 
 /// A place for runs, which knows their data by its shape and its norm.

@@ -238,6 +238,12 @@ pub enum Warning {
         /// The root mean square of the model over all cells, over that of the observations.
         ratio: f64,
     },
+    /// The run went on from a checkpoint, which may have been made with other options.
+    #[non_exhaustive]
+    Resumed {
+        /// The iterations that it had taken.
+        iterations: usize,
+    },
     /// Nothing was observed in some slices of one mode, so their rows of its factor are zero, or
     /// what a constraint makes of them.
     #[non_exhaustive]
@@ -307,6 +313,11 @@ impl fmt::Display for Warning {
                 f,
                 "the model is {ratio:.1e} times larger in the gaps than the data, so do not trust \
                  its predictions; try a ridge term, a lower rank or more starts"
+            ),
+            Self::Resumed { iterations } => write!(
+                f,
+                "the first {iterations} iterations came from a checkpoint; if the options have changed since, \
+                 remove it to begin afresh"
             ),
             Self::Unobserved { mode, slices } => {
                 write_unobserved(f, "slices", slices, format_args!("mode {mode}"))

@@ -54,6 +54,18 @@ fn one_command_takes_a_table_to_its_picture_and_its_factors() {
     );
     assert!((Cpd::<f64>::load(&model).unwrap().entry(&[1, 1]).unwrap() - 4.0).abs() < 1e-9);
 
+    let twice = [
+        "cpd",
+        &table,
+        "--rank",
+        "1",
+        "--output",
+        &model,
+        "--checkpoint",
+        &model,
+    ];
+    assert!(refusal(&twice).contains("is the checkpoint"));
+
     let info = json("info", &table, "--modes item,shop --names goods", &[]);
     assert_eq!(
         (&info["mode_names"], &info["labels"][0]),

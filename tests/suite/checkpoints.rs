@@ -92,6 +92,12 @@ fn a_checkpoint_holds_several_ranks_but_only_its_own_data() {
     let [x, other] = [0, 1].map(|seed| Tensor::<f64>::random(&[4, 5, 6], seed).unwrap());
     assert!(rank::select(&x, 1..=2, saving("run")).is_ok());
     assert_refused(cpd_als(&other, 2, saving("run")), &["of other data"]);
+    assert_refused(
+        cpd_als(&-x.clone().into_array(), 2, saving("run")),
+        &["of other data"],
+    );
+    let warnings = cpd_als(&x, 2, saving("run")).unwrap().report.warnings;
+    assert!(matches!(warnings[0], polyad::Warning::Resumed { .. }));
     assert_refused(cpd_als(&x, 2, saving("absent/run")), &["absent"]);
 
     std::fs::copy(fixture("cpd_version_1.npz"), folder.path().join("model")).unwrap();

@@ -218,6 +218,9 @@ impl Solver for Arguments {
         let formats = &[Format::Csv, Format::Toolbox][..1 + usize::from(is_real)];
         self.destination
             .check(std::slice::from_ref(&self.input.file), formats)?;
+        self.checkpoint
+            .iter()
+            .try_for_each(|path| self.destination.check_spares(path, "the checkpoint"))?;
         let bar = Bar::new(self.run.max_iters);
         let options = self
             .structure

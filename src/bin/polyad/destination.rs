@@ -47,6 +47,24 @@ impl Destination {
         targets.try_for_each(|target| check_apart(inputs, target))
     }
 
+    /// Refuses to put a result where something else is kept.
+    pub fn check_spares(&self, path: &Path, what: &str) -> Result<()> {
+        let is_same =
+            |target: &PathBuf| std::path::absolute(target).ok() == std::path::absolute(path).ok();
+        match self
+            .output
+            .iter()
+            .chain(&self.plot)
+            .chain(&self.plot_fit)
+            .any(is_same)
+        {
+            true => Err(Error::Other(
+                format!("{} is {what}, and would be overwritten", path.display()).into(),
+            )),
+            false => Ok(()),
+        }
+    }
+
     /// The model comes first, so that a picture that fails does not lose it.
     pub fn save<M: Model>(&self, fit: &Fit<M>, labels: &Labels, output: &mut Output) -> Result<()> {
         self.save_with(fit, labels, || plot::components(&fit.model, labels), output)

@@ -89,7 +89,8 @@ fn main() -> ExitCode {
     match printed {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
-            eprintln!("error: {message}");
+            // In one write, so that the lines of several ranks do not mix.
+            let _ = std::io::stderr().write_all(format!("error: {message}\n").as_bytes());
             ExitCode::FAILURE
         }
     }

@@ -44,6 +44,7 @@ impl<T: Scalar> Slices<T> {
             .collect::<Result<Vec<Dataset<T>>>>()?;
         if let [stack] = &all[..] {
             stack.notices.iter().for_each(|notice| output.warn(notice));
+            output.source(stack.format, stack.variable.as_deref());
             let stack = all.swap_remove(0);
             return Ok(Self {
                 slices: unstack(stack.contents)?,

@@ -90,7 +90,16 @@ impl Stored for Runs {
     type Value = Complex64;
 
     fn store(&self, sink: &mut impl Sink) -> Outcome<()> {
-        for (number, Saved { model, history, .. }) in self.runs.iter().enumerate() {
+        for (
+            number,
+            Saved {
+                model,
+                history,
+                error,
+                ..
+            },
+        ) in self.runs.iter().enumerate()
+        {
             for (mode, factor) in model.factors().iter().enumerate() {
                 let name = format!("run_{number}_factor_{mode}");
                 match factor.iter().all(|entry| entry.im == 0.0) {
@@ -105,6 +114,10 @@ impl Stored for Runs {
             sink.array(
                 &format!("run_{number}_history"),
                 &aview1(history).into_dyn(),
+            )?;
+            sink.array(
+                &format!("run_{number}_error"),
+                &aview1(&[*error]).into_dyn(),
             )?;
         }
         let starts: Vec<i64> = self.runs.iter().map(|run| run.start as i64).collect();
@@ -127,6 +140,9 @@ impl Stored for Runs {
                 start: start as usize,
                 model,
                 history: history.to_vec(),
+                error: source
+                    .array::<f64, ndarray::Ix1>(&format!("run_{number}_error"))?
+                    .sum(),
             });
         }
         Ok(Ok(Self {

@@ -7,8 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::layout::Table;
 use super::write::looks_like_formula;
 use crate::io::fault::{Fault, Outcome};
-use crate::io::text::{parse_real, quoted};
-use crate::io::{DateOrder, Decimal, Notice, ReadOptions};
+use crate::io::text::{Style, parse_real};
+use crate::io::{Decimal, Notice, ReadOptions};
 
 /// Numbers and dates are put in order. Other labels keep the order in which they first appear.
 pub struct Axis {
@@ -63,9 +63,25 @@ impl Axis {
             .into_iter()
             .find_map(|mark| numbers(&axis.labels, mark));
         let merged = if let Some(numbers) = numbers {
-            axis.has_fractions = numbers.iter().any(|number| number.fract() != 0.0);
-            axis.arrange(&numbers)
-        } else if let Some(dates) = dates(&axis.labels, options.dates, notices) {
+            axis.has_fractions = numbers
+                .iter()
+                .any(|number| number.is_finite() && number.fract() != 0.0);
+            // `12.0` is `12`. But `1.10` and `1.1`, or `01` and `1`, may name different things.
+            let keys: Vec<(f64, String)> = numbers
+                .into_iter()
+                .zip(
+                    axis.labels
+                        .iter()
+                        .map(|label| without_zero_fraction(label).into()),
+                )
+                .collect();
+            let alike = ranking(&keys).windows(2).find_map(|pair| {
+                let [one, other] = [&keys[pair[0]], &keys[pair[1]]];
+                (one.0 == other.0 && one.1 != other.1).then(|| [one.1.clone(), other.1.clone()])
+            });
+            notices.extend(alike.map(|labels| Notice::SimilarLabels { mode, labels }));
+            axis.arrange(&keys)
+        } else if let Some(dates) = super::dates::of(&axis.labels, options.dates, notices) {
             axis.arrange(&dates)
         } else {
             let mut first = HashMap::new();
@@ -105,7 +121,7 @@ impl Axis {
     }
 }
 
-fn ranking<Key: PartialOrd>(keys: &[Key]) -> Vec<usize> {
+pub fn ranking<Key: PartialOrd>(keys: &[Key]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..keys.len()).collect();
     order.sort_by(|&one, &other| {
         keys[one]
@@ -115,71 +131,28 @@ fn ranking<Key: PartialOrd>(keys: &[Key]) -> Vec<usize> {
     order
 }
 
-/// The labels as numbers, unless one is so long that rounding could make it equal to another.
-fn numbers(labels: &[String], mark: Decimal) -> Option<Vec<f64>> {
+/// The labels as numbers, unless one is so long that it would be rounded. One such as `NA` comes last.
+fn numbers(labels: &[String], decimal: Decimal) -> Option<Vec<f64>> {
     const EXACT_BELOW: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
-    let number =
-        |label: &String| parse_real(label, mark).filter(|number| number.abs() < EXACT_BELOW);
-    labels.iter().map(number).collect()
-}
-
-/// From the year down to the second.
-type Date = [u32; 6];
-
-fn dates(
-    labels: &[String],
-    given: Option<DateOrder>,
-    notices: &mut Vec<Notice>,
-) -> Option<Vec<Date>> {
-    let read = |order: DateOrder| {
-        labels
-            .iter()
-            .map(|label| date(label, order))
-            .collect::<Option<Vec<Date>>>()
-    };
-    if let Some(order) = given {
-        return read(order);
-    }
-    let (by_day, by_month) = match (read(DateOrder::DayFirst), read(DateOrder::MonthFirst)) {
-        (Some(by_day), Some(by_month)) if ranking(&by_day) != ranking(&by_month) => {
-            (by_day, by_month)
+    let number = |label: &String| {
+        let unknown = Style {
+            decimal,
+            missing: &[],
         }
-        (by_day, by_month) => return by_day.or(by_month),
+        .is_missing(label)
+        .then_some(f64::INFINITY);
+        unknown.or_else(|| parse_real(label, decimal).filter(|number| number.abs() < EXACT_BELOW))
     };
-    // Rows are most often in the order of time. Otherwise a slash suggests the American form.
-    let is_by_day = by_day.is_sorted() || (!by_month.is_sorted() && !labels[0].contains('/'));
-    let (dates, first) = if is_by_day {
-        (by_day, "day")
-    } else {
-        (by_month, "month")
-    };
-    let what = format!(
-        "dates like {} were put in order with the {first} first",
-        quoted(&labels[0])
-    );
-    notices.push(Notice::Assumed {
-        what,
-        option: "dates",
-    });
-    Some(dates)
+    labels
+        .iter()
+        .map(number)
+        .collect::<Option<Vec<f64>>>()
+        .filter(|numbers| numbers.iter().any(|number| number.is_finite()))
 }
 
-fn date(label: &str, order: DateOrder) -> Option<Date> {
-    let parts: Vec<&str> = label
-        .trim_end_matches('Z')
-        .split(['-', '/', '.', ' ', 'T', ':'])
-        .collect();
-    let mut date = [0, 0, 1, 0, 0, 0];
-    for (to, part) in date.get_mut(..parts.len())?.iter_mut().zip(&parts) {
-        *to = part.parse().ok()?;
-    }
-    match (&parts[..], order) {
-        ([year, _, ..], _) if year.len() == 4 => {}
-        ([_, _, year, ..], DateOrder::DayFirst) if year.len() == 4 => date.swap(0, 2),
-        ([_, _, year, ..], DateOrder::MonthFirst) if year.len() == 4 => date[..3].rotate_right(1),
-        _ => return None,
-    }
-    ((1..=12).contains(&date[1]) && (1..=31).contains(&date[2])).then_some(date)
+fn without_zero_fraction(label: &str) -> &str {
+    let whole = label.trim_end_matches('0').strip_suffix(['.', ',']);
+    whole.filter(|whole| !whole.is_empty()).unwrap_or(label)
 }
 
 /// The first two labels that differ only in case or spacing.

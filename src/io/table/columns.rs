@@ -126,23 +126,31 @@ fn default_value(table: &Table, modes: &[usize], notices: &mut Vec<Notice>) -> O
         refuse!("no column is left that holds numbers; see the option `value`");
     };
 
-    // Measurements have fractions and differ in most rows. A last column of years, say, does neither.
+    // Measurements have fractions, or at least many values. A last column of years, say, has neither.
     let has_fractions = |column: usize| {
         table
             .column(column)
             .any(|field| field.contains(['.', ',']) && is_number(field))
     };
-    let varies =
-        |column: usize| 2 * table.column(column).collect::<HashSet<_>>().len() > table.rows.len();
-    if has_fractions(last) || numeric().count() == 1 {
-        return Ok(last);
-    }
-    let Some(measured) = numeric().rfind(|&column| has_fractions(column) && varies(column)) else {
-        return Ok(last);
+    let distinct = |column: usize| table.column(column).collect::<HashSet<_>>().len();
+    let varies = |column: usize| 2 * distinct(column) > table.rows.len();
+    let is_alone = numeric().count() == 1;
+    let measured = || numeric().rfind(|&column| has_fractions(column) && varies(column));
+    let column = match has_fractions(last) || is_alone {
+        true if free().next_back() == Some(last) || has_fractions(last) => return Ok(last),
+        true => last,
+        false => match measured() {
+            Some(measured) if !varies(last) => measured,
+            None if free().next_back() == Some(last)
+                && numeric().map(distinct).max() == Some(distinct(last)) =>
+            {
+                return Ok(last);
+            }
+            _ => last,
+        },
     };
-    let column = if varies(last) { last } else { measured };
     let what = format!(
-        "of several columns of numbers, {} was taken as the values",
+        "of the columns with numbers, {} was taken as the values",
         table.describe(column)
     );
     notices.push(Notice::Assumed {
@@ -166,12 +174,12 @@ pub fn check_modes(
     axes: &[Axis],
     notices: &mut Vec<Notice>,
 ) -> Outcome<()> {
-    /// In fewer rows, any column may differ throughout.
+    /// In fewer rows, any column of whole numbers may differ throughout.
     const LEAST_ROWS: usize = 4;
     let count = table.rows.len();
     for (mode, axis) in axes.iter().enumerate().rev() {
         if axes.len() == 1
-            || count < LEAST_ROWS
+            || count < if axis.has_fractions { 2 } else { LEAST_ROWS }
             || !table.is_numeric[modes[mode]]
             || 2 * axis.labels.len() <= count
         {

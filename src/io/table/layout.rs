@@ -1,12 +1,9 @@
-//! Which rows of a table are its title, its header and its data.
+//! A table's columns, and its rows of data.
 
 use super::grid::{Grid, SAMPLE_ROWS};
 use crate::io::fault::{Fault, Outcome, refuse};
 use crate::io::text::{Style, is_number, quoted};
 use crate::io::{Decimal, Notice, ReadOptions};
-
-/// The most rows above the first number.
-const MAX_HEADINGS: usize = 1000;
 
 pub struct Table {
     pub grid: Grid,
@@ -52,7 +49,7 @@ impl Table {
             is_numeric,
             rows: Vec::new(),
         };
-        let (header, first) = table.find_top(options, style)?;
+        let (header, first) = super::top::find(&table, options, style, notices)?;
 
         let mut skipped: Vec<usize> = (0..first).filter(|&row| Some(row) != header).collect();
         for row in first..table.grid.len() {
@@ -115,7 +112,8 @@ impl Table {
         )
     }
 
-    fn fits(&self, row: usize) -> bool {
+    /// Whether a row has a field for each column, and nothing more.
+    pub fn fits(&self, row: usize) -> bool {
         self.grid.width(row) >= self.width()
             && self.grid.fields(row).skip(self.width()).all(str::is_empty)
     }
@@ -130,94 +128,6 @@ impl Table {
             self.grid.line(row),
             format!("expected {expected} fields, but found {found}{hint}"),
         )
-    }
-
-    /// The fields of a row in the columns of numbers, or in the others.
-    fn of_kind(&self, row: usize, numeric: bool) -> impl Iterator<Item = (usize, &str)> {
-        let columns = (0..self.width()).filter(move |&column| self.is_numeric[column] == numeric);
-        columns.map(move |column| (column, self.grid.field(row, column)))
-    }
-
-    /// The header, if there is one, and the first row of data.
-    fn find_top(&self, options: &ReadOptions, style: Style<'_>) -> Outcome<(Option<usize>, usize)> {
-        let grid = &self.grid;
-        let has_number = |row: usize| {
-            self.of_kind(row, true)
-                .any(|(_, field)| is_number(field) && !style.is_missing(field))
-        };
-        let filled = |row: usize| {
-            grid.fields(row)
-                .take(self.width())
-                .filter(|field| !field.is_empty())
-                .count()
-        };
-        // A title may have a number beside it, but then most of its row is blank.
-        let is_sure = |row: &usize| {
-            has_number(*row)
-                && !grid.field(*row, 0).starts_with("# ")
-                && grid.width(*row) >= self.width()
-                && 2 * filled(*row) > self.width()
-        };
-        // Or it is padded with blanks, and the next row is full of names.
-        let is_names = |row: usize| {
-            row + 1 < grid.len()
-                && filled(row) == self.width()
-                && self
-                    .of_kind(row, true)
-                    .all(|(_, field)| !is_number(field) && !style.is_missing(field))
-        };
-        let is_title = |row: usize| filled(row) < self.width() && is_names(row + 1);
-        let Some(sure) = (0..grid.len().min(MAX_HEADINGS))
-            .filter(|&row| !is_title(row))
-            .find(is_sure)
-        else {
-            refuse!("no column holds numbers; see the options `delimiter` and `skip_rows`");
-        };
-
-        let recurs = |(column, field): (usize, &str)| {
-            !field.is_empty()
-                && (sure..grid.len())
-                    .take(50 * SAMPLE_ROWS)
-                    .any(|row| grid.field(row, column) == field)
-        };
-        let is_gap = |row: usize| {
-            self.fits(row)
-                && self
-                    .of_kind(row, true)
-                    .all(|(_, field)| style.is_missing(field))
-                && self.of_kind(row, false).all(|(_, field)| !field.is_empty())
-        };
-        let may_name = |row: &usize| {
-            let labels_recur =
-                self.of_kind(*row, false).count() > 1 && self.of_kind(*row, false).all(recurs);
-            (self.fits(*row) || (grid.width(*row) + 1 == self.width() && self.width() > 2))
-                && self
-                    .of_kind(*row, true)
-                    .any(|(_, field)| !style.is_missing(field))
-                && !labels_recur
-        };
-        let is_comment = |row: usize| grid.field(row, 0).starts_with('#');
-        let fullest = (0..sure)
-            .filter(may_name)
-            .min_by_key(|&row| (self.width() - filled(row), is_comment(row)));
-        let header = match options.header {
-            Some(true) if options.skip_rows.is_some() => Some(0),
-            Some(true) => fullest.or(Some(sure)),
-            Some(false) => None,
-            None => fullest,
-        };
-
-        let below = header.map_or(0, |row| row + 1);
-        let is_data = |row: &usize| {
-            is_gap(*row)
-                || has_number(*row) && header.is_some()
-                || (self.fits(*row) && self.of_kind(*row, false).any(recurs))
-        };
-        let first = match options.skip_rows {
-            Some(_) if header.is_none() => 0,
-            _ => (below..sure).find(is_data).unwrap_or(sure.max(below)),
-        };
-        Ok((header, first))
     }
 }
 

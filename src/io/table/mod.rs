@@ -3,8 +3,10 @@
 mod assemble;
 mod axis;
 mod columns;
+mod dates;
 mod grid;
 mod layout;
+mod top;
 mod write;
 
 pub use self::assemble::read;

@@ -128,10 +128,19 @@ pub fn is_number(field: &str) -> bool {
         .is_some()
 }
 
-/// A real number, or a complex one as Python, R or MATLAB prints it.
+/// A real number, a percentage, a truth value, or a complex number as Python, R or MATLAB prints it.
 fn parse(field: &str, mark: Decimal) -> Option<Complex64> {
     if let Some(real) = parse_real(field, mark) {
         return Some(real.into());
+    }
+    if let Some(percent) = field.strip_suffix('%') {
+        return Some((parse_real(percent.trim_end(), mark)? / 100.0).into());
+    }
+    if let Some(truth) = ["false", "true"]
+        .iter()
+        .position(|word| word.eq_ignore_ascii_case(field))
+    {
+        return Some((truth as f64).into());
     }
     // Brackets around a real number would be an accountant's minus, so only a complex one may have them.
     let inner = field

@@ -37,7 +37,7 @@ fn compare<T: Scalar>(shared: &Distributed<T>, whole: &impl Data<Elem = T>, tole
 /// The inner iterations of a constrained update end by the rows that a rank has, so the paths differ a little.
 fn compare_converged(shared: &Distributed<f64>, whole: &impl Data<Elem = f64>) {
     let options = || {
-        sweeps(250)
+        sweeps(120)
             .constrain_all(NonNegative)
             .constrain(0, L1::new(0.05))
     };

@@ -42,6 +42,7 @@ fn text_as_people_save_it_gives_the_same_tensor() {
         format!("Sales of 2020 and 2021\nExported by hand,,\n\n{CLEAN}"),
         format!("# a comment, with commas, two\n{CLEAN}# the end\n"),
         format!("Year,2021,\n{CLEAN}"),
+        format!("Gain,5,1\nSlit,2,2.5\n\n{CLEAN}"),
         CLEAN.replacen('\n', "\n,,kg\n", 1),
         CLEAN.replace("Oslo,2020", "shop,year,mass\nOslo,2020"),
         quoted.collect(),
@@ -235,6 +236,21 @@ fn numbers_and_dates_are_put_in_order() {
         "02/01/2024 01/02/2024"
     );
     assert!(order("1 1.0", plain()).1.contains("became one"));
+    let apart = order("1.10 01 1.1 1", plain());
+    assert!(apart.0 == "01 1 1.1 1.10" && apart.1.contains("kept apart"));
+    for sorted in [
+        "2 10 NA",
+        "9:00 9:30 10:00",
+        "12:10am 9:00AM 1:00PM",
+        "31-Dec-2023 02-Jan-2024 10-February-2024",
+        "June-2023 2024-01",
+    ] {
+        let reversed: Vec<&str> = sorted.rsplit(' ').collect();
+        assert_eq!(
+            order(&reversed.join(" "), plain()),
+            (sorted.into(), String::new())
+        );
+    }
     assert!(order("oslo Oslo", plain()).1.contains("kept apart"));
     assert_eq!(
         order("9007199254740993 9007199254740992", plain()).0,
@@ -286,10 +302,63 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line_and_its_remedy() {
             "shop,jan,feb\na,1.5,2\nb,2.5,3\nc,3.5,4\nd,4.5,5\n".into(),
             &["\"jan\" looks like values", "wide form"],
         ),
+        ("1.5 2.5 3.1\n2.2 3.3 4.4\n".into(), &["looks like values"]),
         ("shop,item\nOslo,tea\n".into(), &["no column holds numbers"]),
         (format!("{}1\n", "a,".repeat(65)), &["65 modes"]),
     ];
     for (text, words) in cases {
         assert_refused(read(text, plain()), words);
     }
+}
+
+#[test]
+fn the_values_are_not_mistaken_for_a_column_of_years() {
+    let table = |names: &str, rows: [&str; 4]| {
+        read(format!("{names}\n{}\n", rows.join("\n")), plain()).unwrap()
+    };
+    let truths = table(
+        "site,year,present",
+        ["A,1,TRUE", "A,2,FALSE", "B,1,false", "B,2,True"],
+    );
+    assert_eq!(cells(&truths), [1.0, 0.0, 0.0, 1.0].map(Some));
+    assert_eq!(
+        cells(&table(
+            "site,year,share",
+            ["A,1,10%", "A,2,25 %", "B,1,0%", "B,2,50%"]
+        )),
+        [0.1, 0.25, 0.0, 0.5].map(Some)
+    );
+    assert!(
+        notices(&table(
+            "site,birds,year",
+            ["A,14,1", "A,3,2", "B,5,1", "B,9,2"]
+        ))
+        .contains("`value`")
+    );
+    assert!(
+        notices(&table(
+            "site,year,cost",
+            ["A,1,$4", "A,2,$5", "B,1,$6", "B,2,$7"]
+        ))
+        .contains("`value`")
+    );
+}
+
+#[test]
+fn a_header_is_found_though_it_ends_in_a_number_or_comes_twice() {
+    let rows = "A,x,1\nA,y,2\nB,x,3\nB,y,4\n";
+    for text in [
+        format!("site,kind,0\n{rows}"),
+        format!("site,kind,n\n{}", rows.replace("B,x", "site,kind,n\nB,x")),
+    ] {
+        let data = read(text, plain()).unwrap();
+        assert_eq!(
+            (cells(&data), data.labels.name_of(1), data.notices.len()),
+            ([1.0, 2.0, 3.0, 4.0].map(Some).into(), Some("kind"), 1)
+        );
+    }
+    assert_eq!(
+        cells(&read(rows.replace('1', "0"), plain()).unwrap())[0],
+        Some(0.0)
+    );
 }
